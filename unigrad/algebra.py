@@ -6,6 +6,18 @@ from unigrad.compiler import Array, compiled, vectorised
 
 
 @vectorised
+def larger(a: float, b: float) -> float:
+    """max(a, b), for vectorised rules."""
+    return b if b > a else a
+
+
+@vectorised
+def smaller(a: float, b: float) -> float:
+    """min(a, b), for vectorised rules."""
+    return b if b < a else a
+
+
+@vectorised
 def dot(a: Array, b: Array) -> float:
     total = 0.0
     for k in range(a.size):
@@ -35,9 +47,8 @@ def largest(a: Array, size: int) -> float:
     """The largest of the first `size` entries. Two running maxima halve the wait for each other."""
     even = odd = a[size - 1]
     for k in range(size // 2):
-        even = a[2 * k] if a[2 * k] > even else even
-        odd = a[2 * k + 1] if a[2 * k + 1] > odd else odd
-    return max(even, odd)
+        even, odd = larger(even, a[2 * k]), larger(odd, a[2 * k + 1])
+    return larger(even, odd)
 
 
 @vectorised
@@ -96,7 +107,7 @@ def factorise(matrix: Array, size: int) -> None:
                 matrix[j, k] = rest * matrix[k, k]
             else:
                 # Rounding can eat a pivot of a matrix that is positive definite on paper.
-                matrix[j, j] = 1.0 / math.sqrt(max(rest, 1e-16 * matrix[j, j]))
+                matrix[j, j] = 1.0 / math.sqrt(larger(rest, 1e-16 * matrix[j, j]))
 
 
 @vectorised

@@ -3,8 +3,13 @@
 A rule is plain Python over arrays. `@compiled` lets numba build it into any compiled caller, and
 `@entry` marks the few functions that Python calls. Both turn numba's allocator off, so a rule
 that allocates does not compile. With `NUMBA_DISABLE_JIT=1` the same source runs as Python.
+
+The machine code must not depend on what the process compiled earlier. numba lets a function take
+the options that it does not state from its caller, and then reuses that version for other callers.
+So each rule states all of its options, and the two kinds of rule share no helper of numba's.
 """
 
+import builtins
 import hashlib
 import sys
 from collections.abc import Callable
@@ -14,6 +19,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -23,7 +29,26 @@ Array = NDArray[Any]
 Indices = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
+def _options(*, reorder: bool) -> dict[str, Any]:
+    helpers: dict[Any, Any] = {}  # such as the one for x ** 2, which numba keeps for the process
+
+    class Isolated(Compiler):
+        def __init__(self, typing: Any, target: Any, *rest: Any, **more: Any) -> None:
+            super().__init__(typing, target.subtarget(cached_internal_func=helpers), *rest, **more)
+
+    return {
+        "_nrt": False,
+        "error_model": "numpy",
+        "fastmath": {"reassoc", "contract", "nsz"} if reorder else False,
+        "forceinline": reorder,
+        "pipeline_class": Isolated,
+    }
+
+
+_IN_ORDER, _REORDERED = _options(reorder=False), _options(reorder=True)
+# numba writes these into the caller. Others, such as max, are functions that state no options.
+_INLINE_BUILTINS = {"range", "enumerate", "abs"}
 
 
 def _cache() -> Path:
@@ -31,7 +56,7 @@ def _cache() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"@compiled" in source or b"@entry" in source:
+        if any(mark in source for mark in (b"@compiled", b"@vectorised", b"@entry")):
             digest.update(source)
     return cache_folder() / "compiled" / digest.hexdigest()[:16]
 
@@ -41,13 +66,17 @@ _CACHE = _cache()
 
 def compiled(function: Function) -> Function:
     """A rule that compiled code may call. Called from Python, it runs as Python."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(**_IN_ORDER)(function)
 
 
 def vectorised(function: Function) -> Function:
     """Like `compiled`, but inlined, and its sums may be reordered to use vector instructions."""
-    reorder = {"reassoc", "contract", "nsz"}
-    return register_jitable(fastmath=reorder, forceinline=True, **_OPTIONS)(function)
+    if shared := set(function.__code__.co_names) & set(vars(builtins)) - _INLINE_BUILTINS:
+        raise TypeError(
+            f"{function.__name__} is vectorised and calls {', '.join(sorted(shared))}, which would "
+            "pass its options on to other rules. Use larger and smaller from unigrad.algebra."
+        )
+    return register_jitable(**_REORDERED)(function)
 
 
 def bound(function: Function, *example: Any) -> Function:
@@ -62,7 +91,7 @@ def entry(function: Function) -> Function:
     config: Any = numba.config
     users_folder, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE)
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)  # type: ignore[return-value]
+        return numba.njit(cache=True, **_IN_ORDER)(function)  # type: ignore[return-value]
     finally:
         config.CACHE_DIR = users_folder
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from unigrad.algebra import assign
 from unigrad.compiler import Array, compiled, entry
 from unigrad.losses.table import Table, loss_gradient, loss_value
@@ -53,6 +55,6 @@ def play(
         total = tally[1] + (tally[0] + tally[2])
         tally[1], tally[2] = total, (tally[0] + tally[2]) - (total - tally[1])
         write(before, t - start)
-        advance(state, True)
+        advance(state, bool(np.True_))  # a literal True would get machine code of its own
         write(after, t - start)
     return stop

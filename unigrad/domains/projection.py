@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unigrad.algebra import assign, dot, factorise, factorise_shifted, multiply, solve
+from unigrad.algebra import (
+    assign,
+    dot,
+    factorise,
+    factorise_shifted,
+    larger,
+    multiply,
+    smaller,
+    solve,
+)
 from unigrad.compiler import Array, Indices, compiled, entry, vectorised
 
 BALL, BOX, SIMPLEX = 0, 1, 2
@@ -60,7 +69,7 @@ def project(region: Region, x: Array) -> None:
                 x[k] *= shrink
     elif region.kind == BOX:
         for k in range(x.size):
-            x[k] = min(max(x[k], region.lower[k]), region.upper[k])
+            x[k] = smaller(larger(x[k], region.lower[k]), region.upper[k])
     else:
         _project_simplex(x)
 
@@ -161,7 +170,7 @@ def _ball_by_splitting(radius: float, metrics: Metrics, d: int) -> None:
                 zz += z[k] * z[k]
             # μ = excess / divisor is the positive root of ‖y − μz‖² = radius²(1 + μc)².
             excess, half = yy - rr, yz + rr * c
-            divisor = half + math.sqrt(max(half * half + (rr * c * c - zz) * excess, 0.0))
+            divisor = half + math.sqrt(larger(half * half + (rr * c * c - zz) * excess, 0.0))
             shrink = 1.0 / (divisor + excess * c)
             for k in range(d):
                 new = (divisor * y[s, k] - excess * z[k]) * shrink

@@ -1,0 +1,85 @@
+"""The machine code, and so every bit of a result, is the same whatever was compiled first."""
+
+import hashlib
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+
+import unigrad
+from tests.unigrad.problems import DOMAINS, learner_for, play, some_losses
+from unigrad import compiler, loop
+from unigrad.domains import projection
+from unigrad.losses import tabulated
+from unigrad.methods import ensemble
+
+LOSSES = some_losses("logistic-l2", 20)
+
+
+def someone_elses_code():
+    def reckless(x, n):
+        return max(x**2, x) + min(x, 1.0) + min(n, 3) + int(x)
+
+    numba.njit(fastmath=True, error_model="numpy")(reckless)(1.0, 2)
+
+
+STEPS = {
+    "learner": lambda: learner_for("ogd", LOSSES, DOMAINS["ball"]),
+    "loop": lambda: unigrad.run(learner_for("ogd", LOSSES, DOMAINS["ball"]), LOSSES),
+    "projection": lambda: DOMAINS["box"].project(np.ones(3)),
+    "loss": lambda: (LOSSES.value(0, np.ones(3)), LOSSES.gradient(0, np.ones(3))),
+    "experts": lambda: unigrad.meta.MsMwC([0.1, 0.2]).update([0.0, 1.0]),
+    "foreign": someone_elses_code,
+}
+
+
+def arithmetic_of(entry):
+    """A digest of each operation on floats, with its fast-math flags, in the optimised code."""
+    (code,) = entry.inspect_llvm().values()
+    operations = re.findall(r"= (f(?:add|sub|mul|div|neg|cmp) [^%]*)", code)
+    assert operations
+    return hashlib.sha256("".join(operations).encode()).hexdigest()
+
+
+def built_in(order):
+    for step in order:
+        STEPS[step]()
+    entries = (ensemble.advance, loop.play, projection.project_rows, tabulated._value)
+    found = {entry.__name__: arithmetic_of(entry) for entry in entries}
+    for method in unigrad.METHODS:
+        for shape, domain in DOMAINS.items():
+            whole = unigrad.run(learner_for(method, LOSSES, domain), LOSSES).decisions
+            by_hand = play(learner_for(method, LOSSES, domain), LOSSES)
+            assert whole.tobytes() == by_hand.tobytes(), (method, shape)
+            found[f"{method} on a {shape}"] = whole.tobytes().hex()
+    return found
+
+
+def test_two_orders_of_compiling_give_the_same_code_and_the_same_bits(tmp_path):
+    orders = [
+        ["learner", "loop", "projection", "loss"],
+        ["foreign", "projection", "experts", "loss", "learner", "loop"],
+    ]
+    code = f"import json, {__name__} as here; print(json.dumps(here.built_in({{}})))"
+    builds = [
+        subprocess.Popen(
+            [sys.executable, "-c", code.format(order)],
+            cwd=Path(__file__).parents[2],
+            env=os.environ | {"UNIGRAD_CACHE": str(tmp_path / order[0]), "NUMBA_DISABLE_JIT": "0"},
+            stdout=subprocess.PIPE,
+        )
+        for order in orders
+    ]
+    first, second = (json.loads(build.communicate()[0]) for build in builds)
+    assert first == second
+
+
+def test_a_vectorised_rule_may_not_call_a_builtin_that_would_inherit_its_flags():
+    with pytest.raises(TypeError, match="calls max"):
+        compiler.vectorised(lambda a, b: max(a, b))
