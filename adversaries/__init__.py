@@ -1,17 +1,24 @@
 """Loss sequences, opponents, and the search for worse ones."""
 
 from adversaries.arena import CLASSES, Arena, Instance
-from adversaries.bounds import lower_bound
-from adversaries.families import coordinate_coins, paper_drift, sequence, small_loss, small_variance
 from adversaries.games import DISHONEST, Game, Match, play_game
-from adversaries.opponents import OPPONENTS, duel
 from adversaries.play import Finding
-from adversaries.sea import Sea
-from adversaries.search import WorstCase, worst_case
-from adversaries.signals import SHAPES
-from adversaries.stressing import best_restart, plan_restarts, replay, run_restart, stress
-from adversaries.violations import changing_curvature, contaminated, kinked
-from adversaries.witness import Stress
+from adversaries.search.worst import WorstCase, worst_case
+from adversaries.sequences.families import (
+    coordinate_coins,
+    paper_drift,
+    sequence,
+    small_loss,
+    small_variance,
+)
+from adversaries.sequences.lower_bounds import lower_bound
+from adversaries.sequences.opponents import OPPONENTS, duel
+from adversaries.sequences.sea import Sea
+from adversaries.sequences.signals import SHAPES
+from adversaries.sequences.violations import changing_curvature, contaminated, kinked
+from adversaries.stressing.restarts import best_restart, plan_restarts, replay, run_restart, stress
+from adversaries.stressing.witness import Stress
+from unigrad.common.moved import keep_old_paths
 
 __all__ = [
     "CLASSES",
@@ -44,3 +51,5 @@ __all__ = [
     "stress",
     "worst_case",
 ]
+
+keep_old_paths(__name__)

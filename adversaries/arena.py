@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import helmert
 
-from unigrad import Domain, Simplex, arguments
+from unigrad import METHODS, Domain, Simplex, arguments
+from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.compiler import Array
 from unigrad.losses import Linear, Losses, Quadratic, Squared
+from unigrad.losses.sequence import implied_exp_concavity
 
 CLASSES = (CONVEX, EXP_CONCAVE, STRONGLY_CONVEX)
 
@@ -90,6 +91,13 @@ class Arena:
             )
         self.smoothness = self.curvature / per_smoothness
         self.amplitude = G - self.smoothness * extent
+
+    def curvature_for(self, method: str) -> float:
+        """The curvature to tell a method: the arena's own, or for a Newton step the α of its λ."""
+        newton = method in METHODS and METHODS[method].bank == EXP_CONCAVE
+        if newton and self.kind == STRONGLY_CONVEX:
+            return implied_exp_concavity(self.curvature, self.lipschitz)
+        return self.curvature
 
     def losses(self, signal: Array) -> Losses:
         """The losses of a signal of shape (rounds, width)."""

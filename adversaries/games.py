@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import Learner, OnlineLearner, Simplex, SolverError, arguments, best_prefixes
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.losses import Quadratic
 
 DISHONEST = ("best-response", "random", "late-switch")

@@ -8,7 +8,7 @@ import numpy as np
 
 from adversaries.arena import Arena
 from unigrad import Domain, Learner, OnlineLearner, run
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 
 NewLearner = Callable[[], OnlineLearner]
 

@@ -9,13 +9,18 @@ import numpy as np
 from hypothesis import strategies as st
 
 from adversaries.arena import CLASSES, Arena, Instance
-from adversaries.families import coordinate_coins, shaped_signal, small_loss, small_variance
-from adversaries.sea import Sea
-from adversaries.signals import SHAPES, spent
-from adversaries.violations import changing_curvature, contaminated, kinked
+from adversaries.sequences.families import (
+    coordinate_coins,
+    shaped_signal,
+    small_loss,
+    small_variance,
+)
+from adversaries.sequences.sea import Sea
+from adversaries.sequences.signals import SHAPES, spent
+from adversaries.sequences.violations import changing_curvature, contaminated, kinked
 from unigrad import Ball, Box, Domain, Simplex, arguments
+from unigrad.arrays import Array
 from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.compiler import Array
 
 __all__ = ["arenas", "domains", "families", "instances", "signals", "violations"]
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.meta.mom import middle_count, top_rates
 from unigrad.methods import constants
 from unigrad.methods.banks import pool

@@ -11,7 +11,7 @@ from sklearn.linear_model import SGDClassifier, SGDRegressor
 from sklearn.preprocessing import StandardScaler
 
 import unigrad
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.estimators import UniGradClassifier, UniGradRegressor
 
 ROUNDS = 3000

@@ -14,8 +14,8 @@ from hypothesis import strategies
 
 from benchmarks.sharp_inequalities import DEVELOPMENT, HELD_OUT
 from checks import Claim, Input, Integer, Real, Reals, Weights, verify
-from checks.engine.drawing import without_files
 from checks.engine.judge import Judge, quietly
+from checks.engine.search.drawing import without_files
 
 MOVES = (1.001, 1.01)
 BASELINE_EXAMPLES = 1000

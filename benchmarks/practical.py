@@ -16,7 +16,7 @@ from scipy.optimize import differential_evolution
 from scipy.stats import gmean
 
 import unigrad
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.experiments import PAPER_LOSSES, Problem, on_data
 
 TUNING = ("generated-3", "generated-8", "svmguide1")

@@ -13,7 +13,7 @@ from scipy.optimize import differential_evolution
 
 import unigrad
 from adversaries import SHAPES, Arena, worst_case
-from adversaries.families import shaped_signal
+from adversaries.sequences.families import shaped_signal
 
 CAP = 8.0
 RADII = (0.05, 1.0, 20.0)

@@ -1,11 +1,11 @@
 """State an inequality as a claim, and get a verdict on it. The paper's claims are in `.paper`."""
 
-from checks.engine.arrays import Reals, Weights
-from checks.engine.built import Built
 from checks.engine.catalogue import load_claims, select
 from checks.engine.claims import About, Claim, claim
 from checks.engine.inequality import Inequality, Undecided, assume
-from checks.engine.inputs import Choice, Given, Input, Integer, Real
+from checks.engine.inputs.arrays import Reals, Weights
+from checks.engine.inputs.built import Built
+from checks.engine.inputs.scalars import Choice, Given, Input, Integer, Real
 from checks.engine.result import Result, Verdict
 from checks.engine.verdicts import assert_holds, verify
 from checks.engine.witness import Replay, replay

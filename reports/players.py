@@ -1,6 +1,7 @@
 """A player is a method with a choice of constants, named "bregman++" or "correct++ (small)"."""
 
 THEORY, SMALL, PRACTICAL = "theory", "small", "practical"
+CONTROL = "control"  # stands for whichever learner a sweep must reject
 UNIGRAD = ("correct", "bregman", "correct++", "bregman++")
 
 

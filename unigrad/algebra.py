@@ -2,7 +2,8 @@
 
 import math
 
-from unigrad.compiler import Array, compiled, vectorised
+from unigrad.arrays import Array
+from unigrad.compiler import compiled, vectorised
 
 
 @vectorised

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 
 
 def count(name: str, value: Any, *, least: int = 1, most: int | None = None) -> int:

@@ -6,22 +6,42 @@ hinge from a dual bound, so `value − gap ≤ optimum ≤ value` whatever the s
 
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from unigrad import arguments
-from unigrad.compiler import Array
+from unigrad import loss_table as links
+from unigrad.arrays import Array
 from unigrad.domains import Ball, Domain, Simplex
-from unigrad.losses import table as links
-from unigrad.losses.sequence import Losses
-from unigrad.losses.table import Table, link_slope
-from unigrad.losses.tabulated import Tabulated
+from unigrad.loss_table import Table, link_slope
 
 # Gaps as shares of G·D·T: one that ends the search, and one beyond which no answer is given.
 GOOD_GAP, WORST_GAP = 1e-7, 1e-5
 
-Objective = Callable[[Array], tuple[float, Array]]
+ValueAndSlope = Callable[[Array], tuple[float, Array]]
+
+
+class Summable(Protocol):
+    """What the comparator asks of a sequence from `unigrad.losses`, which itself calls it."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, rounds: slice) -> Self: ...
+
+    def values(self, x: Array) -> Array: ...
+
+    def gradients(self, x: Array) -> Array: ...
+
+    def lipschitz(self, domain: Domain) -> float: ...
+
+    def check_domain(self, domain: Domain) -> None: ...
+
+    def _as_table(self) -> Table | None: ...
+
+    def _distinct(self) -> tuple["Summable", Array]: ...
+
+    def _weighted(self, x: Any, weights: Array) -> Any: ...
 
 
 class Best(NamedTuple):
@@ -35,7 +55,7 @@ class SolverError(RuntimeError):
 
 
 def best_fixed(
-    losses: Losses, domain: Domain, *, start: Array | None = None, solver: str = "auto"
+    losses: Summable, domain: Domain, *, start: Array | None = None, solver: str = "auto"
 ) -> Best:
     """The minimiser of Σ f_t over the domain. Raises SolverError if it cannot be certified.
 
@@ -48,17 +68,16 @@ def best_fixed(
     _check(losses, domain)
     if start is not None:
         start = arguments.finite("start", start, (domain.dim,))
-    link = losses.table.link if isinstance(losses, Tabulated) else None
-    if solver == "auto" and isinstance(losses, Tabulated) and link == links.LINEAR:
-        slope, pull, _ = (terms.sum(axis=0) for terms in _quadratic_terms(losses.table))
+    if solver == "auto" and (table := losses._as_table()) and table.link == links.LINEAR:
+        slope, pull, _ = (terms.sum(axis=0) for terms in _quadratic_terms(table))
         point = _quadratic_minimisers(domain, slope[None], pull[None])[0]
         return Best(point, float(losses.values(point).sum()), 0.0)
 
-    merged, weights = _merge(losses)
+    merged, weights = losses._distinct()
     size = max(merged.lipschitz(domain) * domain.diameter * len(losses), np.finfo(float).tiny)
     first = domain.centre if start is None else domain.project(start)
-    if isinstance(merged, Tabulated) and link == links.HINGE:
-        best = _hinge(merged, weights, domain, first, size, whole=solver == "cvxpy")
+    if (table := merged._as_table()) and table.link == links.HINGE:
+        best = _hinge(merged, table, weights, domain, first, size, whole=solver == "cvxpy")
     else:
         objective = _objective(merged, weights)
         best = _certify(objective, domain, first)
@@ -75,15 +94,15 @@ def best_fixed(
 
 
 def best_prefixes(
-    losses: Losses, domain: Domain, lengths: Iterable[int] | None = None
+    losses: Summable, domain: Domain, lengths: Iterable[int] | None = None
 ) -> tuple[Array, Array]:
     """The value and the gap of `best_fixed` on each prefix, or on those of the given lengths."""
     _check(losses, domain)
     ends = np.arange(1, len(losses) + 1) if lengths is None else np.array(list(lengths))
     if ends.size == 0 or ends.dtype.kind != "i" or ends.min() < 1 or ends.max() > len(losses):
         raise ValueError(f"lengths must be whole numbers from 1 to {len(losses)}.")
-    if isinstance(losses, Tabulated) and losses.table.link == links.LINEAR:
-        slope, pull, rest = (np.cumsum(a, axis=0)[ends - 1] for a in _quadratic_terms(losses.table))
+    if (table := losses._as_table()) and table.link == links.LINEAR:
+        slope, pull, rest = (np.cumsum(a, axis=0)[ends - 1] for a in _quadratic_terms(table))
         x = _quadratic_minimisers(domain, slope, pull)
         return np.sum(x * (slope + pull[:, None] / 2 * x), axis=1) + rest, np.zeros(len(ends))
     found: list[Best] = []
@@ -92,8 +111,8 @@ def best_prefixes(
     return np.array([best.value for best in found]), np.array([best.gap for best in found])
 
 
-def _check(losses: Losses, domain: Domain) -> None:
-    if not isinstance(losses, Losses):
+def _check(losses: Summable, domain: Domain) -> None:
+    if not hasattr(losses, "_distinct"):
         raise ValueError(f"losses must come from unigrad.losses, not be a {type(losses).__name__}.")
     losses.check_domain(domain)
 
@@ -112,45 +131,25 @@ def _quadratic_minimisers(domain: Domain, slope: Array, pull: Array) -> Array:
     return points
 
 
-def _merge(losses: Losses) -> tuple[Losses, Array]:
-    """The distinct rounds, and how often each occurs."""
-    if not isinstance(losses, Tabulated) or len(losses.table.centres) > 1:
-        return losses, np.ones(len(losses))
-    link, rows, targets, ridge, centres = losses.table
-    # Sorting one number a row is far quicker than sorting rows. A clash is caught below.
-    key = np.einsum("tk,k->t", rows, np.sqrt(np.arange(2.0, losses.dim + 2) + np.pi))
-    key += targets + np.pi * ridge
-    _, first, group, counts = np.unique(
-        key, return_index=True, return_inverse=True, return_counts=True
-    )
-    stand_in = first[group]
-    clash = np.any(rows[stand_in] != rows, axis=1)
-    clash |= (targets[stand_in] != targets) | (ridge[stand_in] != ridge)
-    kept = np.concatenate([first, np.flatnonzero(clash)])
-    counts = counts - np.bincount(group[clash], minlength=len(first))
-    weights = np.concatenate([counts, np.ones(clash.sum())])
-    return Tabulated(Table(link, rows[kept], targets[kept], ridge[kept], centres)), weights
-
-
-def _objective(losses: Losses, weights: Array) -> Objective:
+def _objective(losses: Summable, weights: Array) -> ValueAndSlope:
     def objective(x: Array) -> tuple[float, Array]:
         value = float(weights @ losses.values(x))
-        if isinstance(losses, Tabulated) and not losses.table.ridge.any():
-            link, rows, targets, _, _ = losses.table
+        if (table := losses._as_table()) and not table.ridge.any():
+            link, rows, targets, _, _ = table
             return value, (weights * link_slope(link, rows @ x, targets)) @ rows
         return value, weights @ losses.gradients(x)
 
     return objective
 
 
-def _certify(objective: Objective, domain: Domain, point: Array) -> Best:
+def _certify(objective: ValueAndSlope, domain: Domain, point: Array) -> Best:
     """A convex function lies above its tangent, so the tangent's drop bounds the gap."""
     x = domain.project(point)
     value, slope = objective(x)
     return Best(x, value, max(0.0, float(slope @ (x - domain.minimiser(slope)))))
 
 
-def _slsqp(objective: Objective, domain: Domain, start: Array, size: float) -> Array:
+def _slsqp(objective: ValueAndSlope, domain: Domain, start: Array, size: float) -> Array:
     from scipy.optimize import minimize
 
     centre, unit = domain.centre, domain.diameter / 2  # SLSQP works on u = (x − centre) / unit
@@ -196,15 +195,14 @@ def _solve(total: Any, x: Any, constraints: list[Any]) -> Array:
 
 
 def _with_cvxpy(
-    losses: Losses, weights: Array, domain: Domain, earlier: Best, size: float, *, keep: bool
+    losses: Summable, weights: Array, domain: Domain, earlier: Best, size: float, *, keep: bool
 ) -> Best:
     """cvxpy's answer, or if `keep` and it is no better, the `earlier` one."""
     import cvxpy as cp
 
     x = cp.Variable(domain.dim)
     try:
-        tabulated = isinstance(losses, Tabulated)
-        total = Tabulated.expression(losses, x, weights) if tabulated else losses.expression(x)  # type: ignore[arg-type]
+        total = losses._weighted(x, weights)
         point = _solve(total / weights.sum(), x, domain.constraints(x))
     except (SolverError, ValueError) as error:
         if keep and earlier.gap <= WORST_GAP * size:
@@ -215,7 +213,14 @@ def _with_cvxpy(
 
 
 def _hinge(
-    losses: Tabulated, weights: Array, domain: Domain, x: Array, size: float, *, whole: bool
+    losses: Summable,
+    table: Table,
+    weights: Array,
+    domain: Domain,
+    x: Array,
+    size: float,
+    *,
+    whole: bool,
 ) -> Best:
     """Give cvxpy the rows near their kink, with the rest linear, until the dual bound agrees.
 
@@ -223,7 +228,7 @@ def _hinge(
     """
     import cvxpy as cp
 
-    rows, pull, mass = losses.table.rows, float(weights @ losses.table.ridge), weights.sum()
+    rows, pull, mass = table.rows, float(weights @ table.ridge), weights.sum()
 
     def rounded(x: Array) -> tuple[float, Array]:
         short = 1 - rows @ x

@@ -17,16 +17,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
 from numba.core import event
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
-from numpy.typing import NDArray
 
 from unigrad.files import cache_folder
 
-Array = NDArray[Any]
-Indices = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

@@ -17,7 +17,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from unigrad import Ball, Learner, arguments, make, run
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.losses import Logistic, Squared
 from unigrad.methods import practical
 from unigrad.methods.constants import Constants

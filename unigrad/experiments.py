@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from unigrad.arrays import Array
 from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.compiler import Array
 from unigrad.domains import Ball, Domain
 from unigrad.learner import Learner, make
 from unigrad.losses import Hinge, Logistic, Losses, SmoothHinge, Squared

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import arguments
+from unigrad.arrays import Array
 from unigrad.base.bank import require_room
-from unigrad.compiler import Array, bound
+from unigrad.compiler import bound
 from unigrad.domains import Ball, Domain
 from unigrad.limits import MAX_ROUNDS
 from unigrad.methods import assembly, practical

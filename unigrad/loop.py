@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from unigrad.algebra import assign
-from unigrad.compiler import Array, compiled, entry
-from unigrad.losses.table import Table, loss_gradient, loss_value
+from unigrad.arrays import Array
+from unigrad.compiler import compiled, entry
+from unigrad.loss_table import Table, loss_gradient, loss_value
 from unigrad.methods.ensemble import Ensemble, advance
 
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from unigrad import arguments
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.learner import Learner, OnlineLearner
 from unigrad.limits import require_memory
 from unigrad.loop import Tape, play

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from unigrad.arrays import Array
 from unigrad.base.bank import Member
-from unigrad.compiler import Array
 from unigrad.methods.banks import Setting
 
 if TYPE_CHECKING:

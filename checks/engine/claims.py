@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from checks.engine.built import Built
-from checks.engine.inputs import Input
+from checks.engine.inputs.built import Built
+from checks.engine.inputs.scalars import Input
 
 
 @dataclass(frozen=True)

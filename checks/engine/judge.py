@@ -12,14 +12,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from checks.engine.arithmetic import Number, Stopped, Unsettled, running
-from checks.engine.balls import Ball, precision
-from checks.engine.built import Built
 from checks.engine.claims import Claim
 from checks.engine.inequality import Inequality, Rejected, Undecided, as_inequalities
-from checks.engine.inputs import Input, Integer
-from checks.engine.reading import Entry, Reading, read
-from checks.engine.rebinding import rebound
+from checks.engine.inputs.built import Built
+from checks.engine.inputs.scalars import Input, Integer
+from checks.engine.margins import Entry, Reading, read
+from checks.engine.numbers.arithmetic import Number, Stopped, Unsettled, running
+from checks.engine.numbers.enclosures import Enclosure, precision
+from checks.engine.numbers.rebinding import rebound
 
 Values = dict[str, Any]
 
@@ -99,7 +99,9 @@ class Judge:
         for space, integers in self._ways:
 
             def lift(kind: Input, value: Any, integers: bool = integers) -> Any:
-                return Ball(value, value) if integers or not isinstance(kind, Integer) else value
+                return (
+                    Enclosure(value, value) if integers or not isinstance(kind, Integer) else value
+                )
 
             for bits in (256, 2048):
                 self.runs += 1
@@ -176,7 +178,7 @@ def _from_balls(inequalities: list[Inequality], floats: Reading) -> Outcome | No
 def _favourable(inequality: Inequality) -> Inequality:
     def ends(term: Any, end: str) -> np.ndarray:
         array = np.asarray(term)
-        found = np.array([float(getattr(Ball.of(entry), end)) for entry in array.flat])
+        found = np.array([float(getattr(Enclosure.of(entry), end)) for entry in array.flat])
         if np.any((found != 0) & (abs(found) < 1e-300)):
             raise FloatingPointError("a term underflows")
         return found.reshape(array.shape)

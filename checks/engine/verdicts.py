@@ -12,11 +12,11 @@ import numpy as np
 
 from checks.engine.claims import Claim
 from checks.engine.judge import Found, quietly
-from checks.engine.proofs import find_proof
+from checks.engine.proofs.attempts import find_proof
 from checks.engine.result import Result, Verdict
-from checks.engine.search import default_budget, search
-from checks.engine.shrink import shrink
-from checks.engine.trial import Trial
+from checks.engine.search.ledger import Ledger
+from checks.engine.search.shrink import shrink
+from checks.engine.search.stages import default_budget, search
 from checks.engine.witness import PathLike, save_witness, stored_inputs
 
 _CONFIRMED = {
@@ -80,23 +80,23 @@ def budget_of(claim: Claim, effort: str) -> int:
 def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None) -> Result:
     """`verify`, with the stored witness in hand and nothing saved."""
     budget = budget_of(claim, settings["effort"])
-    trial = Trial(claim, settings, budget)
+    ledger = Ledger(claim, settings, budget)
     known = [claim.space.check(dict(example), settings) for example in claim.about.examples]
     with suppress(ValueError):  # A witness from before the claim's range changed says nothing.
         known.insert(0, claim.space.check(stored, settings))
     with quietly():
-        with trial.stage(budget):
+        with ledger.stage(budget):
             for values in known:
-                if trial.witness is None:
-                    trial.examine(values)
-        if trial.witness is None:
+                if ledger.witness is None:
+                    ledger.examine(values)
+        if ledger.witness is None:
             search(
-                trial, np.random.default_rng([settings["seed"], zlib.crc32(claim.name.encode())])
+                ledger, np.random.default_rng([settings["seed"], zlib.crc32(claim.name.encode())])
             )
-            if trial.witness is not None:
-                spare = budget - trial.judge.runs if claim.about.cases else 3000
-                trial.witness = shrink(trial.judge, trial.witness, spare)
-        return _conclude(trial)
+            if ledger.witness is not None:
+                spare = budget - ledger.judge.runs if claim.about.cases else 3000
+                ledger.witness = shrink(ledger.judge, ledger.witness, spare)
+        return _conclude(ledger)
 
 
 def _evidence(found: Found | None) -> dict[str, Any]:
@@ -106,43 +106,43 @@ def _evidence(found: Found | None) -> dict[str, Any]:
     return {"tightness": entry.tightness, "closest": values, "lhs": entry.lhs, "rhs": entry.rhs}
 
 
-def _conclude(trial: Trial) -> Result:
-    claim, counts = trial.claim, trial.counts
+def _conclude(ledger: Ledger) -> Result:
+    claim, counts = ledger.claim, ledger.counts
     decided = counts["holds"] + counts["violated"]
     result = functools.partial(Result, claim.name, expected=claim.about.expected, cases=decided)
     failure = ""
     if counts["failed"]:
-        values, outcome = trial.first["failed"]
+        values, outcome = ledger.first["failed"]
         failure = f"{counts['failed']} cases failed, the first with {outcome.detail} at {values}."
-    if trial.witness is not None:
-        evidence, how = _evidence(trial.witness), trial.witness.detail
+    if ledger.witness is not None:
+        evidence, how = _evidence(ledger.witness), ledger.witness.detail
         message = f"The left side exceeds the right, {_CONFIRMED[how]}. {failure}".strip()
         witness = evidence["closest"]
         return result(Verdict.REFUTED, witness=witness, confirmed=how, message=message, **evidence)
     if failure:
-        return result(Verdict.INCONCLUSIVE, closest=trial.first["failed"][0], message=failure)
+        return result(Verdict.INCONCLUSIVE, closest=ledger.first["failed"][0], message=failure)
     if counts["doubtful"]:
-        values, outcome = trial.first["doubtful"]
+        values, outcome = ledger.first["doubtful"]
         assert outcome.reading is not None
         message = f"A case is violated in floating point, but {outcome.detail}."
         evidence = _evidence(Found(values, outcome.reading.worst))
         return result(Verdict.INCONCLUSIVE, message=message, **evidence)
 
-    result = functools.partial(result, **_evidence(trial.closest))
+    result = functools.partial(result, **_evidence(ledger.closest))
     notes = ""
     if counts["undecided"]:
-        notes += f" {counts['undecided']} were undecided: {trial.first['undecided'][1].detail}."
-    if trial.excused:
-        notes += f" {trial.excused} apparent violations were within rounding error."
+        notes += f" {counts['undecided']} were undecided: {ledger.first['undecided'][1].detail}."
+    if ledger.excused:
+        notes += f" {ledger.excused} apparent violations were within rounding error."
     if decided < max(1, min(20, counts.total() // 10), counts["undecided"]):
         message = (
             f"Only {decided} of {counts.total()} cases met the preconditions and were decided."
         )
         return result(Verdict.INCONCLUSIVE, message=message + notes)
-    if not trial.informative:
+    if not ledger.informative:
         message = f"The bound never came below the trivial one in {decided} cases."
         return result(Verdict.VACUOUS, message=message + notes)
-    assert trial.closest is not None
+    assert ledger.closest is not None
     if claim.about.proof is not None:
         try:
             if claim.about.proof():
@@ -153,7 +153,7 @@ def _conclude(trial: Trial) -> Result:
         notes += " The claim's own proof did not go through."
     attempt = claim.about.cases is None if claim.about.prove is None else claim.about.prove
     if attempt and not counts["undecided"]:
-        method = find_proof(claim, trial.closest, trial.settings["effort"])
+        method = find_proof(claim, ledger.closest, ledger.settings["effort"])
         if method is not None:
             return result(Verdict.PROVED, message=f"Shown for the whole range {method}.")
     return result(Verdict.HOLDS, message=f"No violation in {decided} cases.{notes}")

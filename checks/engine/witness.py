@@ -12,8 +12,9 @@ from typing import Any
 from checks.engine.claims import Claim
 from checks.engine.judge import Judge, quietly
 from checks.engine.result import Result, side_to_json
+from unigrad.common.witness_files import FORMAT, read_witness
+from unigrad.files import write_atomically
 
-FORMAT = 1
 PathLike = str | os.PathLike[str]
 
 
@@ -24,8 +25,6 @@ def witness_path(folder: PathLike, name: str) -> Path:
 
 
 def save_witness(folder: PathLike, result: Result) -> None:
-    from unigrad.files import write_atomically  # Here, because importing unigrad loads numba.
-
     path = witness_path(folder, result.name)
     content = {
         "format": FORMAT,
@@ -43,22 +42,9 @@ def save_witness(folder: PathLike, result: Result) -> None:
         raise ValueError(f"Cannot save a witness in {folder}: {error.strerror}.") from None
 
 
-def read_witness(path: PathLike) -> dict[str, Any]:
-    try:
-        content = json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise ValueError(f"Cannot read the witness {path}: {error.strerror}.") from None
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"The witness {path} is truncated or not JSON: {error}.") from None
-    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
-        raise ValueError(f"{path} is not a witness: it has no format number.")
-    if content["format"] != FORMAT:
-        raise ValueError(
-            f"The witness {path} has format {content['format']}, and this version reads format "
-            f"{FORMAT}. Upgrade unigrad."
-        )
-    if content.get("kind") != "claim":
-        raise ValueError(f"{path} is not a claim's witness: its kind is {content.get('kind')!r}.")
+def claim_witness(path: PathLike) -> dict[str, Any]:
+    """The content of a claim's witness file, once it is known to be whole."""
+    content = read_witness(path, "claim")
     for key, kind in (("name", str), ("inputs", dict), ("lhs", None), ("rhs", None)):
         value = content.get(key)
         if not (isinstance(value, kind or (int, float)) or (not kind and value in ("inf", "-inf"))):
@@ -70,7 +56,7 @@ def stored_inputs(folder: PathLike | None, name: str) -> dict[str, Any] | None:
     """The inputs of the witness that a folder holds for a claim, if it holds one."""
     if folder is None or not (path := witness_path(folder, name)).exists():
         return None
-    return dict(read_witness(path)["inputs"])
+    return dict(claim_witness(path)["inputs"])
 
 
 @dataclass(frozen=True)
@@ -101,7 +87,7 @@ class Replay:
 
 def replay(path: PathLike, claims: Iterable[Claim]) -> Replay:
     """Evaluate a witness file with the claim of its name among `claims`."""
-    content = read_witness(path)
+    content = claim_witness(path)
     name = content["name"]
     claim = next((entry for entry in claims if entry.name == name), None)
     if claim is None:

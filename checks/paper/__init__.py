@@ -1,29 +1,17 @@
 """The paper's claims, under its LaTeX labels. A bare label is the statement as printed."""
 
 from checks.engine.claims import Claim
-from checks.paper import (
-    base_lemmas,
-    bregman_steps,
-    correct_steps,
-    decompositions,
-    games,
-    meta_lemmas,
-    one_round,
-    outside,
-    rates,
-    requirements,
-    sea,
-    smoothness,
-    technical,
-    theorems,
-)
+from checks.paper.lemmas import base, decompositions, meta, outside, smoothness, technical
 from checks.paper.statements import STATEMENTS
+from checks.paper.steps import bregman, correct, one_round, requirements
+from checks.paper.theorems import bounds, games, rates, sea
+from unigrad.common.moved import keep_old_paths
 
 
 def _claims() -> list[Claim]:
     found: list[Claim] = []
-    modules = [base_lemmas, bregman_steps, correct_steps, decompositions, games, meta_lemmas]
-    modules += [one_round, outside, rates, requirements, sea, smoothness, technical, theorems]
+    modules = [base, decompositions, meta, outside, smoothness, technical]
+    modules += [bregman, correct, one_round, requirements, bounds, games, rates, sea]
     for module in modules:
         found += [value for value in vars(module).values() if isinstance(value, Claim)]
         found += getattr(module, "VARIANTS", [])
@@ -39,3 +27,5 @@ def _claims() -> list[Claim]:
 CLAIMS = _claims()
 
 __all__ = ["CLAIMS", "STATEMENTS"]
+
+keep_old_paths(__name__)

@@ -8,12 +8,12 @@ import numpy as np
 
 import unigrad
 from adversaries import Instance
-from checks.engine.built import Built
 from checks.engine.inequality import Inequality, Undecided
-from checks.engine.inputs import Choice, Real
+from checks.engine.inputs.built import Built
+from checks.engine.inputs.scalars import Choice, Real
 from checks.paper.scenarios import Scenario
 from unigrad import Best, Learner, Record, SolverError
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.losses import Bounds
 
 

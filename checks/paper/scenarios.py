@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from adversaries import CLASSES, OPPONENTS, SHAPES, Arena, Instance, small_loss
-from adversaries.families import shaped_signal
-from adversaries.opponents import duel_signal
-from checks.engine.built import Built
-from checks.engine.inputs import Choice, Integer, Real
+from adversaries.sequences.families import shaped_signal
+from adversaries.sequences.opponents import duel_signal
+from checks.engine.inputs.built import Built
+from checks.engine.inputs.scalars import Choice, Integer, Real
 from unigrad import Ball, Box, Domain, OnlineLearner, Simplex
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.losses import Logistic

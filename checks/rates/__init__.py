@@ -1,6 +1,9 @@
 """How regret grows: sweeps over families of sequences, and the law that fits them."""
 
+from checks.rates.curves import DIALS, Curve, Player, against_level, against_rounds
 from checks.rates.growth import Growth, fit_growth
-from checks.rates.sweeps import DIALS, Curve, Player, against_level, against_rounds
+from unigrad.common.moved import keep_old_paths
 
 __all__ = ["DIALS", "Curve", "Growth", "Player", "against_level", "against_rounds", "fit_growth"]
+
+keep_old_paths(__name__)

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from unigrad import arguments
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 
 EXPONENTS = np.round(np.arange(-100, 151) / 100, 2)
 LAWS = {"flat": -0.5, "logarithmic": 0.0, "square-root": 0.5, "linear": 1.0}
+MARGIN = 0.25  # half of the way from one law's exponent to the next
 CONFIDENCE = 0.95
 # A curve that rises by less than this share of its height over the whole range is flat.
 NEGLIGIBLE = 0.25
@@ -59,6 +60,26 @@ def fit_growth(x: ArrayLike, y: ArrayLike) -> Growth:
     law = min(LAWS, key=lambda name: abs(LAWS[name] - exponent))
     curves = (fits[best].tolist(), band[0].tolist(), band[1].tolist())
     return Growth(law, float(exponent), float(low), float(high), *curves)
+
+
+def why_undecided(law: str, growth: Growth, control: Growth | None) -> str | None:
+    """Why a fit can neither confirm nor refute a law, or None if it can.
+
+    `control` is the fit of a learner that lacks the law. A sweep that passes it shows nothing.
+    """
+    limit = LAWS[law] + MARGIN
+    if control is None:
+        return "no control was measured"
+    if control.low <= limit:
+        return f"the control was not rejected: its exponent may be {control.low}"
+    if growth.low <= limit < growth.high:
+        return f"the exponent is between {growth.low} and {growth.high}"
+    return None
+
+
+def meets(law: str, growth: Growth, control: Growth | None) -> bool | None:
+    """Whether the exponent's whole interval is within the law. None if that is undecided."""
+    return None if why_undecided(law, growth, control) else growth.high <= LAWS[law] + MARGIN
 
 
 def _fit(shape: Array, values: Array, scale: Array) -> Array:

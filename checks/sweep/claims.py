@@ -11,7 +11,7 @@ from typing import Any
 
 from checks.engine.catalogue import load_claims, select
 from checks.engine.claims import Claim
-from checks.engine.inputs import Given
+from checks.engine.inputs.scalars import Given
 from checks.engine.result import Result
 from checks.engine.verdicts import budget_of, checked_settings, decide
 from checks.engine.witness import PathLike, save_witness, stored_inputs
@@ -26,13 +26,16 @@ _CAPPED_COST = 100
 
 
 @functools.lru_cache(maxsize=32)
-def _claims_in(source: str | None, version: str | None) -> list[Claim]:
-    """The claims of a file, or of the paper. `version` makes an edited file load again."""
-    return load_claims(source) if source else list(importlib.import_module("checks.paper").CLAIMS)
+def _claims_in(source: str, version: str | None) -> list[Claim]:
+    """`version` makes an edited file load again."""
+    return load_claims(source)
 
 
 def _load(source: str | None) -> list[Claim]:
-    return _claims_in(source, source and content(Path(source)))
+    """The claims of a file, or of the paper."""
+    if source is None:
+        return list(importlib.import_module("checks.paper").CLAIMS)
+    return _claims_in(source, content(Path(source)))
 
 
 def _locate(names: Iterable[str], files: Iterable[PathLike]) -> list[tuple[Claim, str | None]]:

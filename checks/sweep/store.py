@@ -5,13 +5,12 @@ import warnings
 from pathlib import Path
 
 from checks.sweep.keys import digest
+from unigrad.files import cache_folder, write_atomically
 
 FORMAT = 1
 
 
 def _path(key: str) -> Path:
-    from unigrad.files import cache_folder  # Here, because importing unigrad loads numba.
-
     return cache_folder() / "cases" / f"{key}.json"
 
 
@@ -28,8 +27,6 @@ def recall(key: str) -> str | None:
 
 
 def remember(key: str, text: str) -> None:
-    from unigrad.files import cache_folder, write_atomically
-
     result = json.loads(text)
     stored = {"format": FORMAT, "check": digest([key, json.dumps(result)]), "result": result}
     try:

@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from reports.cli import options, stress, terminal
+from unigrad.common.witness_files import read_witness
 
 Json = dict[str, Any]
 
@@ -25,7 +26,7 @@ def replay(
 ) -> None:
     """Evaluate a saved witness again."""
     with terminal.guarded():
-        content = _read(witness)
+        content = read_witness(witness)
         if content.get("kind") == "stress":
             if files:
                 raise ValueError(f"{witness} is a stress test's witness. Leave out --file.")
@@ -44,18 +45,6 @@ def replay(
         raise typer.Exit(terminal.UNEXPECTED)
 
 
-def _read(path: Path) -> Json:
-    try:
-        content = json.loads(path.read_bytes())
-    except OSError as error:
-        raise ValueError(f"Cannot read the witness {path}: {error.strerror}.") from None
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"The witness {path} is truncated or not JSON: {error}.") from None
-    if not isinstance(content, dict):
-        raise ValueError(f"{path} is not a witness, which is a JSON object.")
-    return content
-
-
 def _of_a_stress_test(content: Json, method: str | None) -> Json:
     import adversaries
     from reports.studies.attacks import described
@@ -69,10 +58,10 @@ def _of_a_stress_test(content: Json, method: str | None) -> Json:
 
 def _of_a_claim(path: Path, files: list[Path]) -> Json:
     import checks
-    from checks.engine.witness import read_witness
+    from checks.engine.witness import claim_witness
     from checks.sweep import find_claims
 
-    name = read_witness(path)["name"]
+    name = claim_witness(path)["name"]
     claim = next((claim for claim in find_claims(files=files) if claim.name == name), None)
     if claim is None:
         raise ValueError(f"{path} is a witness for {name!r}. Give that claim's file with --file.")

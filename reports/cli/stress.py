@@ -113,7 +113,7 @@ def _domain(shape: Shape, dim: int, radius: float) -> "Domain":
 
 def _restarts(method: str, setting: Json) -> list["Case"]:
     from adversaries import plan_restarts
-    from adversaries.factories import names_a_file
+    from adversaries.stressing.factories import names_a_file
     from checks.sweep import Case
     from checks.sweep.sources import with_neighbours
 

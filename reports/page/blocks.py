@@ -9,7 +9,7 @@ import matplotlib.figure
 YES, NO, PARTLY, UNDECIDED = "yes", "no", "partly", "undecided"
 
 
-class Finding(NamedTuple):
+class Answer(NamedTuple):
     """A claim of the paper, the test that it is put to, and how that came out."""
 
     claim: str
@@ -29,7 +29,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     """`rows` map column names to numbers or text. A `folded` table opens on a click."""
 
     name: str
@@ -57,7 +57,7 @@ class Claims:
     folded: bool = False
 
 
-Block = Heading | Paragraph | Table | Figure | Claims
+Block = Heading | Paragraph | ResultTable | Figure | Claims
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Section:
     name: str
     title: str
     blocks: list[Block]
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Answer] = field(default_factory=list)
     headline: str = ""
 
 

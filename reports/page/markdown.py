@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from reports.page import pictures, tables
-from reports.page.blocks import Figure, Paragraph, Section, Table
+from reports.page.blocks import Figure, Paragraph, ResultTable, Section
 from reports.results import require_writable
 from unigrad.files import write_atomically
 
@@ -26,13 +26,14 @@ def write_summary(sections: list[Section], folder: Path) -> None:
         shown = [
             block
             for block in section.blocks
-            if section.name == "summary" or (isinstance(block, Table | Figure) and block.in_summary)
+            if section.name == "summary"
+            or (isinstance(block, ResultTable | Figure) and block.in_summary)
         ]
         parts += [f"## {section.title}"] if shown else []
         for block in shown:
             if isinstance(block, Paragraph):
                 parts.append(_text(block.text))
-            elif isinstance(block, Table):
+            elif isinstance(block, ResultTable):
                 parts += [_text(block.caption), "\n".join(_table(block))]
             elif isinstance(block, Figure):
                 write_atomically(folder / f"{block.name}.png", *pictures.rendered(block, "png"))
@@ -45,7 +46,7 @@ def _text(text: str) -> str:
     return re.sub(r"([\\`*\[\]<>|&$~]|\b_|_\b)", r"\\\1", text).replace("\n", "<br>")
 
 
-def _table(table: Table) -> Iterator[str]:
+def _table(table: ResultTable) -> Iterator[str]:
     yield f"| {' | '.join(map(_text, table.rows[0]))} |"
     yield f"|{'|'.join('--:' if right else '---' for right in tables.numeric_columns(table))}|"
     for row in table.rows:

@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 
 from reports import statements, wording
 from reports.page import pictures, tables
-from reports.page.blocks import Figure, Section, Table
+from reports.page.blocks import Figure, ResultTable, Section
 from reports.results import FILE
 from reports.sections import sections_of
 from unigrad.files import write_atomically
@@ -40,7 +40,7 @@ def _files(sections: list[Section]) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {}
     images = {}
     for block in (block for section in sections for block in section.blocks):
-        if isinstance(block, Table):
+        if isinstance(block, ResultTable):
             files[f"{block.name}.csv"] = tables.to_csv(block)
             files[f"latex/{block.name}.tex"] = tables.to_latex(block)
         elif isinstance(block, Figure):

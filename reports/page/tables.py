@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from reports.page.blocks import Table
+from reports.page.blocks import ResultTable
 from reports.wording import number, printable
 
 _MATHS = {
@@ -31,14 +31,14 @@ def cell(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else number(value)
 
 
-def numeric_columns(table: Table) -> list[bool]:
+def numeric_columns(table: ResultTable) -> list[bool]:
     return [
         not any(isinstance(row[column], str | bool) for row in table.rows)
         for column in table.rows[0]
     ]
 
 
-def to_csv(table: Table) -> str:
+def to_csv(table: ResultTable) -> str:
     """Numbers keep their digits. Text that a spreadsheet would run as a formula gets a ' first."""
 
     def inert(value: Any) -> Any:
@@ -50,7 +50,7 @@ def to_csv(table: Table) -> str:
     return str(pd.DataFrame(rows, dtype=object).to_csv(index=False, lineterminator="\n"))
 
 
-def to_latex(table: Table) -> str:
+def to_latex(table: ResultTable) -> str:
     """A tabular for the booktabs package."""
 
     def escaped(value: Any) -> str:

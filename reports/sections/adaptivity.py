@@ -8,8 +8,9 @@ from typing import Any
 import matplotlib.figure
 from scipy.special import stdtrit
 
+from checks.rates.growth import MARGIN, meets
 from reports.page import charts
-from reports.page.blocks import Block, Figure, Finding, Paragraph, Section, Table, overall
+from reports.page.blocks import Answer, Block, Figure, Paragraph, ResultTable, Section, overall
 from reports.players import UNIGRAD
 from reports.sections import laws
 from reports.sections.universality import COMPARABLE_REGRET
@@ -60,13 +61,13 @@ def _excess(experiment: Json, player: str) -> tuple[float, float]:
     return fmean(gaps), float(stdtrit(len(gaps) - 1, 0.975)) * stdev(gaps) / math.sqrt(len(gaps))
 
 
-def _beats(drift: Json, family: str, players: tuple[str, ...]) -> Finding:
+def _beats(drift: Json, family: str, players: tuple[str, ...]) -> Answer:
     rival = fmean(drift["players"]["usc"]["regret"])
     gaps = {player: _excess(drift, player) for player in players}
     listed = "; ".join(
         f"{name} {number(mean)} ± {number(half)}" for name, (mean, half) in gaps.items()
     )
-    return Finding(
+    return Answer(
         f"{family} outperforms usc when V_T = O(1).",
         f"The 95% interval of its regret less usc's, paired by run, lies below 0 by at least "
         f"{NOTICEABLE:.0%} of the size of usc's regret.",
@@ -75,9 +76,9 @@ def _beats(drift: Json, family: str, players: tuple[str, ...]) -> Finding:
     )
 
 
-def _comparable(data: Json) -> Finding:
+def _comparable(data: Json) -> Answer:
     means = {player: fmean(data["players"][player]["regret"]) for player in (*UNIGRAD, "usc")}
-    return Finding(
+    return Answer(
         "UniGrad is comparable to usc when V_T = O(T).",
         f"The mean regret is at most {COMPARABLE_REGRET:g} times usc's.",
         f"Mean regret: {'; '.join(f'{name} {number(mean)}' for name, mean in means.items())}.",
@@ -85,16 +86,16 @@ def _comparable(data: Json) -> Finding:
     )
 
 
-def _separated(shapes: list[Json]) -> Finding:
-    def grows(shape: Json, player: str) -> bool | None:
-        held = laws.within(shape["players"][player]["growth"], laws.LOGARITHMIC)
-        return None if held is None else not held
+def _separated(shapes: list[Json]) -> Answer:
+    def separates(shape: Json) -> bool | None:
+        ours, control = (laws.growth_of(shape["players"][name]) for name in ("bregman", "usc"))
+        return meets("logarithmic", ours, control)
 
-    found = [s["shape"] for s in shapes if grows(s, "usc") and grows(s, "bregman") is False]
+    found = [shape["shape"] for shape in shapes if separates(shape)]
     last = [[s["players"][player]["regret"][-1] for player in ("usc", "bregman")] for s in shapes]
-    return Finding(
+    return Answer(
         "On convex losses with a small V_T, usc can grow with T where bregman does not.",
-        f"On one of our sequences, the exponent's interval lies above {laws.MARGIN} for usc and "
+        f"On one of our sequences, the exponent's interval lies above {MARGIN} for usc and "
         "below it for bregman.",
         f"Met by {', '.join(found) or 'none'} of {len(shapes)} sequences. At the last horizon "
         f"usc's regret less bregman's is {number(max(usc - ours for usc, ours in last))} at most.",
@@ -102,7 +103,7 @@ def _separated(shapes: list[Json]) -> Finding:
     )
 
 
-def _experiments(drift: Json, data: Json) -> Table:
+def _experiments(drift: Json, data: Json) -> ResultTable:
     lines = []
     for player in drift["players"]:
         line: Json = {"Method": player}
@@ -112,10 +113,10 @@ def _experiments(drift: Json, data: Json) -> Table:
             line[f"{title}\ndeviation"] = stdev(regrets)
             line[f"{title}\nless usc's"] = _excess(experiment, player)[0]
         lines.append(line)
-    return Table("adaptivity-paper", "Final regret in the paper's two experiments.", lines)
+    return ResultTable("adaptivity-paper", "Final regret in the paper's two experiments.", lines)
 
 
-def _shapes(shapes: list[Json]) -> Table:
+def _shapes(shapes: list[Json]) -> ResultTable:
     lines = [
         {
             "Sequence": shape["shape"],
@@ -127,7 +128,7 @@ def _shapes(shapes: list[Json]) -> Table:
         for player, found in shape["players"].items()
     ]
     caption = "Growth on our sequences. A regret below 0 counts as 0 in the fit."
-    return Table("adaptivity-families", caption, lines, folded=True)
+    return ResultTable("adaptivity-families", caption, lines, folded=True)
 
 
 def _draw_experiments(drift: Json, data: Json) -> matplotlib.figure.Figure:

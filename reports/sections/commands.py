@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib.figure
 
 from reports.page import charts
-from reports.page.blocks import Block, Figure, Paragraph, Section, Table
+from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
 from reports.players import named
 from reports.wording import counted, number, printable
 
@@ -41,7 +41,7 @@ def run(part: Json) -> Section:
     caption = "The loss so far, less that of the best point for the whole run."
     blocks += [
         Figure("run-regrets", caption, functools.partial(_draw_run, part), in_summary=True),
-        Table(
+        ResultTable(
             "run-results",
             f"The best fixed point loses {value}, to within {gap}.",
             lines,
@@ -71,7 +71,7 @@ def stress(part: Json) -> Section:
         "The worst regret that the search found. Some sequence forces the lower bound on any "
         "learner, and the trivial bound is GDT."
     )
-    blocks: list[Block] = [Table("stress-results", caption, lines, in_summary=True)]
+    blocks: list[Block] = [ResultTable("stress-results", caption, lines, in_summary=True)]
     return Section("stress", "Stress test", blocks, headline=" ".join(map(_outcome, results)))
 
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from reports.page.blocks import Finding, Table
+from checks.rates import controls
+from reports.page.blocks import Answer, ResultTable
 from reports.players import split
 from reports.sections import laws
 
@@ -29,7 +30,7 @@ _CRITERION = (
 _AS_BEFORE = "As for Bregman's rates in V_T."
 
 
-def table(rows: list[Json]) -> Table:
+def table(rows: list[Json]) -> ResultTable:
     sweeps = {(r["player"], r["class"], r["axis"]): r for r in rows if r["dial"] == "variation"}
     players = list(dict.fromkeys(player for player, *_ in sweeps))
     lines = []
@@ -50,17 +51,20 @@ def table(rows: list[Json]) -> Table:
         "V_T at a fixed T and against T at a fixed V_T (½ is a square root and 0 a logarithm), "
         f"and the counts at T = {level['fixed']:,}."
     )
-    return Table("scaling-comparison", caption, lines, in_summary=True)
+    return ResultTable("scaling-comparison", caption, lines, in_summary=True)
 
 
-def findings(rows: list[Json]) -> list[Finding]:
+def findings(part: Json) -> list[Answer]:
+    rows, fit = part["rows"], laws.beside_control(part, "dial", "class", "axis")
+
     def cases(players: tuple[str, ...], dials: tuple[str, ...]) -> dict[str, list[Any]]:
         found: dict[str, list[Any]] = {}
         for row in (row for row in rows if row["player"] in players and row["dial"] in dials):
-            root = (row["class"], row["axis"]) == ("convex", "level")
+            kind = row["class"]
+            in_level = row["axis"] == "level"
+            law, _ = controls.in_level(kind) if in_level else controls.in_rounds(kind, row["dial"])
             name = row["player"] if len(dials) == 1 else row["dial"]
-            fit = row["growth"], laws.SQUARE_ROOT if root else laws.LOGARITHMIC
-            found.setdefault(f"{name}, {row['class']}", []).append(fit)
+            found.setdefault(f"{name}, {kind}", []).append(fit(law, row))
         return found
 
     variation, others = ("variation",), ("small-loss", "variance", "sea")

@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib.figure
 
 from reports.page import charts
-from reports.page.blocks import Block, Figure, Finding, Paragraph, Section, Table, overall
+from reports.page.blocks import Answer, Block, Figure, Paragraph, ResultTable, Section, overall
 from reports.sections.universality import COMPARABLE_REGRET
 from reports.wording import number
 
@@ -40,7 +40,7 @@ def section(part: Json) -> Section:
             "with each gradient coming from a Python function, as a user's own would."
         ),
         Figure("efficiency-times", "Time for one round.", functools.partial(_draw, rows), True),
-        Table("efficiency-costs", "The cost of one round, and the final regret.", lines),
+        ResultTable("efficiency-costs", "The cost of one round, and the final regret.", lines),
     ]
     one = "One gradient a round saves time"
     findings = [_faster(rows, f"{one}, with {_WAYS[way]}.", _ONE_AND_MANY, way) for way in _WAYS]
@@ -53,7 +53,7 @@ def _microseconds(row: Json, method: str, way: str) -> float:
     return 1e6 * float(min(row["seconds"][method][way]))
 
 
-def _faster(rows: list[Json], claim: str, pairs: tuple[tuple[str, str], ...], way: str) -> Finding:
+def _faster(rows: list[Json], claim: str, pairs: tuple[tuple[str, str], ...], way: str) -> Answer:
     ratios = {
         f"{new} / {old}": [_microseconds(r, new, way) / _microseconds(r, old, way) for r in rows]
         for new, old in pairs
@@ -63,10 +63,10 @@ def _faster(rows: list[Json], claim: str, pairs: tuple[tuple[str, str], ...], wa
     )
     passed: list[bool | None] = [ratio <= FASTER for found in ratios.values() for ratio in found]
     criterion = f"It takes at most {FASTER:.0%} of the time on every data set."
-    return Finding(claim, criterion, f"Ratios of times: {listed}.", overall(passed))
+    return Answer(claim, criterion, f"Ratios of times: {listed}.", overall(passed))
 
 
-def _as_good(rows: list[Json]) -> Finding:
+def _as_good(rows: list[Json]) -> Answer:
     pairs = {
         one: [(row["players"][one]["regret"], row["players"][many]["regret"]) for row in rows]
         for one, many in _ONE_AND_MANY
@@ -75,7 +75,7 @@ def _as_good(rows: list[Json]) -> Finding:
         f"{one} " + ", ".join(f"{number(new)} against {number(old)}" for new, old in found)
         for one, found in pairs.items()
     )
-    return Finding(
+    return Answer(
         "One gradient a round keeps the regret comparable.",
         f"The regret is at most {COMPARABLE_REGRET:g} times that with many, on every data set.",
         f"Regret: {listed}.",

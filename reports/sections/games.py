@@ -5,30 +5,25 @@ from typing import Any
 
 import matplotlib.figure
 
+from checks.rates import controls
 from reports.page import charts
-from reports.page.blocks import Block, Figure, Paragraph, Section, Table
+from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
 from reports.players import split
 from reports.sections import laws
 
 Json = dict[str, Any]
 
-# The law of Algorithm 6, and the table's entry for it, for usc, and for optimistic descent.
+# The table's entry for Algorithm 6, for usc, and for optimistic descent.
 _CLAIMED = {
-    ("honest", "bilinear"): (laws.FLAT, {"game": "1", "usc": "√T", "oogd": "1"}),
-    ("honest", "strongly-convex"): (laws.FLAT, {"game": "1", "usc": "log T", "oogd": "1"}),
-    ("dishonest", "bilinear"): (
-        laws.SQUARE_ROOT,
-        {"game": "√(T log T)", "usc": "√T", "oogd": "√T"},
-    ),
-    ("dishonest", "strongly-convex"): (
-        laws.LOGARITHMIC,
-        {"game": "log T", "usc": "log T", "oogd": "√T"},
-    ),
+    ("honest", "bilinear"): {"game": "1", "usc": "√T", "oogd": "1"},
+    ("honest", "strongly-convex"): {"game": "1", "usc": "log T", "oogd": "1"},
+    ("dishonest", "bilinear"): {"game": "√(T log T)", "usc": "√T", "oogd": "√T"},
+    ("dishonest", "strongly-convex"): {"game": "log T", "usc": "log T", "oogd": "√T"},
 }
 
 
 def section(part: Json) -> Section:
-    rows = part["rows"]
+    rows, fit = part["rows"], laws.beside_control(part, "play", "game")
     blocks: list[Block] = [
         Paragraph(
             "One random zero-sum game on simplices, bilinear or made strongly convex and concave. "
@@ -49,11 +44,7 @@ def section(part: Json) -> Section:
     findings = [
         laws.judged(
             f"Algorithm 6 has the rates of the table of games, with {constants}.",
-            {
-                f"{r['play']} {r['game']}": [(r["growth"], _CLAIMED[r["play"], r["game"]][0])]
-                for r in rows
-                if r["player"] == player
-            },
+            {f"{r['play']} {r['game']}": [fit(_law(r), r)] for r in rows if r["player"] == player},
         )
         for player, constants in (
             ("game", "its theorem's constants"),
@@ -63,13 +54,17 @@ def section(part: Json) -> Section:
     return Section("games", "Games", blocks, laws.at_effort(findings, part["effort"]))
 
 
-def _table(rows: list[Json]) -> Table:
+def _law(row: Json) -> str:
+    return controls.in_games(row["game"] != "bilinear", row["play"] == "honest")[0]
+
+
+def _table(rows: list[Json]) -> ResultTable:
     lines = [
         {
             "Play": row["play"],
             "Game": row["game"],
             "Method": row["player"],
-            "Claimed": f"O({_CLAIMED[row['play'], row['game']][1][split(row['player'])[0]]})",
+            "Claimed": f"O({_CLAIMED[row['play'], row['game']][split(row['player'])[0]]})",
             "Exponent": laws.exponent(row["growth"]),
             "Regret": row["regret"][-1],
             "Duality gap": row["duality_gap"],
@@ -80,7 +75,7 @@ def _table(rows: list[Json]) -> Table:
         "The claimed law beside the measured exponent (½ is a square root, 0 a logarithm), and at "
         f"T = {rows[0]['x'][-1]:,} the regret and the duality gap of the average moves."
     )
-    return Table("games-laws", caption, lines)
+    return ResultTable("games-laws", caption, lines)
 
 
 def _draw(rows: list[Json]) -> matplotlib.figure.Figure:

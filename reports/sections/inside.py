@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.image import AxesImage
 
 from reports.page import charts
-from reports.page.blocks import Block, Figure, Paragraph, Section, Table
+from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
 from reports.sections.comparison import CLASSES
 
 Json = dict[str, Any]
@@ -33,7 +33,7 @@ def section(part: Json) -> Section:
             "triangle marks the right class, at the guess nearest to the true curvature.",
             functools.partial(_draw, rows),
         ),
-        Table(
+        ResultTable(
             "inside-weights",
             "Where the weight is at the end, and the largest share that ever left its first place.",
             [_line(row) for row in rows],

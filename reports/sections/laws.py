@@ -1,17 +1,19 @@
 """A measured growth law beside a claimed one."""
 
+from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
-from reports.page.blocks import UNDECIDED, Finding, overall
+from checks.rates.growth import MARGIN, Growth, meets, why_undecided
+from reports.page.blocks import UNDECIDED, Answer, overall
 
 Json = dict[str, Any]
+Fit = tuple[str, Growth, Growth | None]  # the claimed law, what was measured, and its control
 
-FLAT, LOGARITHMIC, SQUARE_ROOT = -0.5, 0.0, 0.5
-# Half of the way from one law's exponent to the next.
-MARGIN = 0.25
 CRITERION = (
     f"The 95% interval of the exponent ends at most {MARGIN} above the claimed law's, which is "
-    "½ for a square root, 0 for a logarithm and −½ for a constant."
+    "½ for a square root, 0 for a logarithm and −½ for a constant. On the same sequences, a "
+    "control that lacks the law must lie above that limit."
 )
 EXPLANATION = (
     "A law is fitted as a + b(xᵖ − 1)/p, so that p is 1 for a line, ½ for a square root, 0 for a "
@@ -31,25 +33,28 @@ def interval(best: float, low: float, high: float) -> str:
     return "flat" if high == -1 else f"{best:.2f} [{low:.2f}, {high:.2f}]".replace("-", "−")
 
 
-def within(growth: Json, claimed: float) -> bool | None:
-    """None if the interval reaches to both sides of the limit."""
-    limit = claimed + MARGIN
-    return None if growth["low"] <= limit < growth["high"] else bool(growth["high"] <= limit)
+def growth_of(row: Json) -> Growth:
+    """The fit that a stored row holds."""
+    return Growth(**{field.name: row["growth"][field.name] for field in fields(Growth)})
 
 
-def judged(
-    claim: str, cases: dict[str, list[tuple[Json, float]]], criterion: str = CRITERION
-) -> Finding:
-    """A named case is some fits, each with its claimed exponent, and all must be within."""
+def beside_control(part: Json, *sweep: str) -> Callable[[str, Json], Fit]:
+    """Pairs a row with the control that agrees with it in the fields named by `sweep`."""
+    controls = {tuple(map(c.get, sweep)): growth_of(c) for c in part.get("controls", [])}
+    return lambda law, row: (law, growth_of(row), controls.get(tuple(map(row.get, sweep))))
+
+
+def judged(claim: str, cases: dict[str, list[Fit]], criterion: str = CRITERION) -> Answer:
+    """A named case is some fits, each of which must meet its law."""
     outcomes: dict[str, bool | None] = {}
     for name, fits in cases.items():
-        each = [within(*fit) for fit in fits]
+        each = [meets(*fit) for fit in fits]
         outcomes[name] = False if False in each else None if None in each else True
     passed = list(outcomes.values())
     measured = f"Met in {passed.count(True)} of {len(passed)} cases."
     for words, wanted in (("Grows faster", False), ("Undecided", None)):
         worst = {
-            name: max(fit["exponent"] for fit, law in cases[name] if within(fit, law) is wanted)
+            name: max(fit[1].exponent for fit in cases[name] if meets(*fit) is wanted)
             for name, outcome in outcomes.items()
             if outcome is wanted
         }
@@ -59,10 +64,13 @@ def judged(
         elif worst:
             listed = "; ".join(f"{name} (p = {p:.2f})" for name, p in worst.items())
             measured += f" {words}: {listed}."
-    return Finding(claim, criterion, measured, overall(passed))
+    every = (fit for fits in cases.values() for fit in fits)
+    if why := next(filter(None, (why_undecided(*fit) for fit in every)), None):
+        measured += f" In the first undecided sweep, {why}."
+    return Answer(claim, criterion, measured, overall(passed))
 
 
-def at_effort(findings: list[Finding], effort: str) -> list[Finding]:
+def at_effort(findings: list[Answer], effort: str) -> list[Answer]:
     """A quick sweep ends before the meta learners have settled, so it decides no law."""
     if effort != "quick":
         return findings

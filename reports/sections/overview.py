@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from reports.page.blocks import Block, Paragraph, Section, Table
+from reports.page.blocks import Block, Paragraph, ResultTable, Section
 
 Json = dict[str, Any]
 
@@ -47,7 +47,7 @@ def summary(sections: list[Section], parts: Json) -> Section:
             "The paper's claims about rates and experiments. Each answer is computed from the "
             'criterion, which is ours; "partly" means that some cases meet it and some do not.'
         )
-        blocks.append(Table("summary-findings", caption, rows))
+        blocks.append(ResultTable("summary-findings", caption, rows))
     return Section("summary", "Summary", blocks)
 
 
@@ -68,5 +68,7 @@ def provenance(parts: Json) -> Section:
         "The same seed gives the same results, timings aside. Every number is in results.json."
     )
     return Section(
-        "provenance", "Provenance", [Table("summary-provenance", caption, rows, in_summary=True)]
+        "provenance",
+        "Provenance",
+        [ResultTable("summary-provenance", caption, rows, in_summary=True)],
     )

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from reports.page import charts
-from reports.page.blocks import Block, Figure, Heading, Paragraph, Section, Table
+from reports.page.blocks import Block, Figure, Heading, Paragraph, ResultTable, Section
 from reports.players import split
 from reports.sections import comparison, laws
 from reports.sections.comparison import CLASSES
@@ -75,7 +75,7 @@ def section(part: Json) -> Section:
         draw = functools.partial(_draw, [row for row in rows if row["dial"] == dial])
         blocks.append(Figure(f"scaling-{dial}", caption, draw))
     blocks += [_laws(rows), Heading("The paper's main table, measured"), comparison.table(rows)]
-    findings = laws.at_effort(comparison.findings(rows), part["effort"])
+    findings = laws.at_effort(comparison.findings(part), part["effort"])
     return Section("scaling", "Scaling", blocks, findings, _headline(rows))
 
 
@@ -93,7 +93,7 @@ def _headline(rows: list[Json]) -> str:
     )
 
 
-def _laws(rows: list[Json]) -> Table:
+def _laws(rows: list[Json]) -> ResultTable:
     lines = []
     for row in rows:
         dial, growth, in_rounds = _DIALS[row["dial"]][0], row["growth"], row["axis"] == "rounds"
@@ -111,7 +111,9 @@ def _laws(rows: list[Json]) -> Table:
                 "Lower bound": row["lower"][-1],
             }
         )
-    return Table("scaling-laws", "Every sweep's exponent, with its interval.", lines, folded=True)
+    return ResultTable(
+        "scaling-laws", "Every sweep's exponent, with its interval.", lines, folded=True
+    )
 
 
 def _draw(rows: list[Json]) -> matplotlib.figure.Figure:

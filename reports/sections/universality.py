@@ -8,7 +8,7 @@ import matplotlib.figure
 from matplotlib.ticker import MaxNLocator
 
 from reports.page import charts
-from reports.page.blocks import Block, Figure, Finding, Paragraph, Section, Table, overall
+from reports.page.blocks import Answer, Block, Figure, Paragraph, ResultTable, Section, overall
 from reports.players import UNIGRAD
 from reports.wording import number
 
@@ -77,15 +77,15 @@ def _headline(rows: list[Json]) -> str:
     )
 
 
-def _findings(rows: list[Json]) -> list[Finding]:
-    def finding(claim: str, players: tuple[str, ...], key: str, factor: float) -> Finding:
+def _findings(rows: list[Json]) -> list[Answer]:
+    def finding(claim: str, players: tuple[str, ...], key: str, factor: float) -> Answer:
         passed: list[bool | None] = [
             None if (ratio := _ratio(row, player, key)) is None else ratio <= factor
             for player in players
             for row in rows
         ]
         spans = "; ".join(f"{player} {_span(rows, player, key)}" for player in players)
-        return Finding(
+        return Answer(
             claim,
             f"The mean {key} is at most {factor:g} times the specialist's on every problem.",
             f"Met in {passed.count(True)} of {len(passed)} cases. Ratios: {spans}.",
@@ -104,7 +104,7 @@ def _findings(rows: list[Json]) -> list[Finding]:
     ]
 
 
-def _ratios(rows: list[Json]) -> Table:
+def _ratios(rows: list[Json]) -> ResultTable:
     lines = []
     for player in _universal(rows):
         ratios = {f"{row['data']}\n{row['loss']}": _ratio(row, player) for row in rows}
@@ -112,10 +112,10 @@ def _ratios(rows: list[Json]) -> Table:
         mean = geometric_mean(usable) if len(usable) == len(ratios) else None
         lines.append({"Method": player} | ratios | {"Geometric mean": mean})
     caption = "Mean regret divided by the specialist's. A negative ratio leaves no geometric mean."
-    return Table("universality-ratios", caption, lines, in_summary=True)
+    return ResultTable("universality-ratios", caption, lines, in_summary=True)
 
 
-def _results(rows: list[Json]) -> Table:
+def _results(rows: list[Json]) -> ResultTable:
     lines = [
         {
             "Data": row["data"],
@@ -132,7 +132,7 @@ def _results(rows: list[Json]) -> Table:
     ]
     gap = number(max(row["gap"] for row in rows), 2)
     caption = f"All losses and regrets. Every comparator is certified to within {gap}."
-    return Table("universality-results", caption, lines, folded=True)
+    return ResultTable("universality-results", caption, lines, folded=True)
 
 
 def _title(row: Json) -> str:

@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from reports.page.blocks import Block, Claims, Figure, Heading, Paragraph, Section, Table
+from reports.page.blocks import Block, Claims, Figure, Heading, Paragraph, ResultTable, Section
 from reports.sections.dependencies import draw_dependencies
 from reports.statements import MEANINGS, grouped, tally
 from reports.wording import counted
@@ -79,7 +79,7 @@ def _place(claim: Json) -> str:
     return f"A {claim['kind']} for {claim['number']}" if claim["number"] else "A proof step"
 
 
-def _errata(errata: list[Json], by_name: Json) -> Table:
+def _errata(errata: list[Json], by_name: Json) -> ResultTable:
     rows = [
         {
             "Claim": claim["name"],
@@ -92,10 +92,10 @@ def _errata(errata: list[Json], by_name: Json) -> Table:
         for claim in errata
     ]
     caption = "The refuted claims: both sides at the witness, and the arithmetic that confirms it."
-    return Table("verdicts-errata", caption, rows, in_summary=True)
+    return ResultTable("verdicts-errata", caption, rows, in_summary=True)
 
 
-def _table(name: str, claims: list[Json]) -> Table:
+def _table(name: str, claims: list[Json]) -> ResultTable:
     fields = ("verdict", "expected", "tightness", "cases")
     rows = [{"Claim": c["name"]} | {key.capitalize(): c[key] for key in fields} for c in claims]
-    return Table(name, "All verdicts as one table.", rows, folded=True)
+    return ResultTable(name, "All verdicts as one table.", rows, folded=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from adversaries import Arena, paper_drift
-from adversaries.families import shaped_signal
+from adversaries.sequences.families import shaped_signal
 from checks.sweep import Case
 from reports.players import UNIGRAD
 from reports.studies.contenders import contender, learner_for

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from adversaries import Stress
-from adversaries.factories import learner_factory, names_a_file
+from adversaries.stressing.factories import learner_factory, names_a_file
 from checks.bounds import BOUNDED, regret_bound
 from unigrad import METHODS, Learner
 

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from adversaries import DISHONEST, Game, play_game
-from checks.paper.games import player as game_player
+from checks.paper.theorems.games import player as game_player
+from checks.rates import controls
 from checks.sweep import Case
+from reports.players import CONTROL
 from reports.studies.contenders import contender
 from reports.studies.laws import fitted
 from reports.studies.plan import Json, Plan, case
 from unigrad import Domain, Learner
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 
 MOVES = 5
 CURVATURES = {"bilinear": 0.0, "strongly-convex": 0.5}
@@ -35,13 +37,15 @@ def cases(plan: Plan) -> Iterator[Case]:
     sizes = {"horizons": plan.sizes.game_horizons, "seed": plan.seed}
     for play in ("honest", "dishonest"):
         for shape in CURVATURES:
-            for player in _PLAYERS:
+            for player in (*_PLAYERS, CONTROL):
                 yield case(matches, player=player, shape=shape, play=play, **sizes)
 
 
 def matches(player: str, shape: str, play: str, horizons: list[int], seed: int) -> Json:
     """The largest regret in any round: both players' sum, or one's against its worst opponent."""
-    game, chosen = Game.random(MOVES, MOVES, CURVATURES[shape], seed), contender(player)
+    game = Game.random(MOVES, MOVES, CURVATURES[shape], seed)
+    _, control = controls.in_games(game.curvature > 0, play == "honest")
+    chosen = control if player == CONTROL else contender(player)
 
     def new(domain: Domain, rounds: int) -> Learner:
         return game_player(game, domain, rounds, chosen.method, **chosen.options)

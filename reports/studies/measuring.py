@@ -3,8 +3,9 @@
 import importlib
 from typing import Any
 
-from checks.paper.rates import SMALL_CONSTANTS
+from checks.paper.theorems.rates import SMALL_CONSTANTS
 from checks.sweep import Case
+from reports.players import CONTROL
 from reports.studies.plan import STAND_INS, Json, Plan
 
 DIGITS = 7
@@ -21,7 +22,8 @@ def part_of(plan: Plan, rows: list[Json]) -> Json:
         "seeds": plan.seeds,
         "stand_ins": tuple(plan.data) == STAND_INS,
         "small_constants": SMALL_CONSTANTS,
-        "rows": _rounded(rows),
+        "rows": _rounded([row for row in rows if row.get("player") != CONTROL]),
+        "controls": _rounded([row for row in rows if row.get("player") == CONTROL]),
     }
 
 

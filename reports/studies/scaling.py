@@ -7,10 +7,10 @@ import numpy as np
 
 from adversaries import CLASSES, Arena, Instance, lower_bound, sequence
 from checks.bounds import BOUNDED, regret_bound
-from checks.rates import against_level, against_rounds
-from checks.rates.sweeps import Curve
+from checks.rates import DIALS, against_level, against_rounds, controls
+from checks.rates.curves import Curve
 from checks.sweep import Case
-from reports.players import THEORY, UNIGRAD, split
+from reports.players import CONTROL, THEORY, UNIGRAD, split
 from reports.studies.contenders import contender
 from reports.studies.laws import fitted
 from reports.studies.plan import Json, Plan, case
@@ -35,9 +35,10 @@ def cases(plan: Plan) -> Iterator[Case]:
     methods = tuple(METHODS) if sizes.every_method else (*UNIGRAD, *_COMPARED)
     sweeps = [(player, "variation") for player in (*methods, *_VARIANTS)]
     sweeps += [(p, dial) for dial in ("small-loss", "variance", "sea") for p in _ONE_GRADIENT]
+    sweeps += [(CONTROL, dial) for dial in DIALS]
     for player, dial in sweeps:
-        method = METHODS[split(player)[0]]
-        kinds = (method.bank,) if method.needs_curvature else CLASSES
+        method = METHODS.get(split(player)[0])
+        kinds = (method.bank,) if method and method.needs_curvature else CLASSES
         # On curved losses W_T is of order T for every sequence, so it cannot be swept.
         for kind in (CONVEX,) if dial == "variance" else kinds:
             common = {"player": player, "kind": kind, "dial": dial, "seed": seed}
@@ -52,7 +53,8 @@ def cases(plan: Plan) -> Iterator[Case]:
 
 
 def in_level(player: str, kind: str, dial: str, levels: list[int], seed: int) -> Json:
-    arena, T, chosen = Arena(Ball(2), kind), levels[-1], contender(player)
+    arena, T = Arena(Ball(2), kind), levels[-1]
+    chosen = controls.in_level(kind)[1] if player == CONTROL else contender(player)
     curve = against_level(chosen, arena, dial, levels, T, seed)
     learner = chosen.new(arena, T, arena.smoothness)
     run(learner, sequence("rademacher", arena, min(T, 2)).losses)
@@ -63,7 +65,8 @@ def in_level(player: str, kind: str, dial: str, levels: list[int], seed: int) ->
 
 def in_rounds(player: str, kind: str, dial: str, horizons: list[int], seed: int) -> Json:
     arena = Arena(Ball(2), kind)
-    curve = against_rounds(contender(player), arena, dial, FIXED_LEVEL, horizons, seed)
+    chosen = controls.in_rounds(kind, dial)[1] if player == CONTROL else contender(player)
+    curve = against_rounds(chosen, arena, dial, FIXED_LEVEL, horizons, seed)
     row = _row(player, kind, dial, "rounds", max(curve.dial), curve.x, curve.regret, horizons)
     return row | _limits(player, arena, dial, curve, horizons)
 

@@ -9,7 +9,7 @@ from adversaries import CLASSES, Arena, kinked, sequence
 from checks.bounds import BOUNDED, parts, regret_bound, variation_bound
 from checks.paper.runs import new_learner
 from checks.paper.scenarios import Scenario
-from checks.paper.theorems import by_variation
+from checks.paper.theorems.bounds import by_variation
 
 
 @pytest.mark.parametrize("inside", [0.0, 0.3, 40.0])

@@ -1,9 +1,12 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
-from checks import Undecided
-from checks.paper import rates
+from checks import Undecided, claim, verify
+from checks.paper.theorems import rates
 from checks.rates import Player, fit_growth
+from checks.rates.growth import meets
 
 X = 2.0 ** np.arange(6, 17)
 CURVES = {
@@ -46,6 +49,17 @@ def test_too_few_points_are_refused():
 def test_a_learner_with_the_wrong_rate_is_refuted(sweep, subject, kind):
     found = sweep(subject, kind, "variation", seed=0, effort="quick")
     assert found.lhs > found.rhs
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "held"), [(0.4, 0.75, True), (0.7, 0.8, None), (0.76, 1.0, False)]
+)
+def test_the_page_and_the_claims_judge_a_law_alike_by_its_whole_interval(low, high, held):
+    control = fit_growth(X, X)
+    growth = dataclasses.replace(control, low=low, high=high)
+    assert meets("square-root", growth, control) is held
+    check = claim("rate")(lambda: rates.at_most("square-root", growth, control))
+    assert verify(check).verdict == {True: "holds", None: "inconclusive", False: "refuted"}[held]
 
 
 def test_a_control_that_passes_leaves_the_check_undecided():

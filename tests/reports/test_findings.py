@@ -3,7 +3,7 @@
 import pytest
 
 from reports.page.blocks import overall
-from reports.sections import adaptivity, efficiency, games, laws, scaling, universality
+from reports.sections import adaptivity, efficiency, games, scaling, universality
 
 
 def outcomes(module, part):
@@ -23,19 +23,21 @@ def test_outcomes_combine(passed, outcome):
     assert overall(passed) == outcome
 
 
-@pytest.mark.parametrize(
-    ("low", "high", "held"), [(0.4, 0.75, True), (0.7, 0.8, None), (0.76, 1.0, False)]
-)
-def test_a_law_is_judged_by_its_whole_interval(low, high, held):
-    assert laws.within({"low": low, "high": high}, laws.SQUARE_ROOT) is held
+def with_exponent(rows, exponent):
+    interval = {"exponent": exponent, "low": exponent - 0.01, "high": exponent + 0.01}
+    return [row | {"growth": row["growth"] | interval} for row in rows]
 
 
 @pytest.mark.parametrize(("module", "name"), [(scaling, "scaling"), (games, "games")])
-@pytest.mark.parametrize(("exponent", "outcome"), [(-0.6, "yes"), (1.0, "no")])
-def test_rates(stored, module, name, exponent, outcome):
+@pytest.mark.parametrize(
+    ("exponent", "control", "outcome"),
+    [(-0.6, 1.0, "yes"), (1.0, 1.0, "no"), (-0.6, -0.6, "undecided"), (-0.6, None, "undecided")],
+)
+def test_a_rate_needs_a_control_that_is_rejected(stored, module, name, exponent, control, outcome):
     part = stored["parts"][name]
-    for row in part["rows"]:
-        row["growth"] |= {"exponent": exponent, "low": exponent - 0.01, "high": exponent + 0.01}
+    part["rows"] = with_exponent(part["rows"], exponent)
+    if control is not None:
+        part["controls"] = with_exponent(part["rows"], control)
     assert set(outcomes(module, part | {"effort": "full"})) == {outcome}
     assert set(outcomes(module, part | {"effort": "quick"})) == {"undecided"}
 

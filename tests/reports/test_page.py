@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from reports.page import pictures, tables
-from reports.page.blocks import Table
+from reports.page.blocks import ResultTable
 from reports.studies import STUDIES
 
 NAME = "=1+<b>_x$&{%}\\[red]$"
@@ -103,7 +103,7 @@ def test_a_claims_words_stay_text(unigrad):
 
 def test_csv_keeps_numbers_and_disarms_formulas():
     texts = ["=A1", "+1", "-1", "@x", " =A1", "plain, quoted"]
-    table = Table("t", "", [{"name": text, "value": -0.123456789} for text in texts])
+    table = ResultTable("t", "", [{"name": text, "value": -0.123456789} for text in texts])
     rows = list(csv.DictReader(io.StringIO(tables.to_csv(table))))
     assert [row["name"] for row in rows] == [f"'{text}" for text in texts[:-1]] + texts[-1:]
     assert {row["value"] for row in rows} == {"-0.123456789"}

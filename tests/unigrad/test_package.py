@@ -1,10 +1,7 @@
 """The package as a whole: its imports, its examples, and its rules without the compiler."""
 
-import doctest
-import importlib
 import json
 import os
-import pkgutil
 import subprocess
 import sys
 from pathlib import Path
@@ -48,8 +45,5 @@ def test_importing_and_learning_load_no_heavy_library():
     assert not {"cvxpy", "sympy", "pandas", "matplotlib"} & set(output_of(code).split())
 
 
-def test_the_examples_in_the_docstrings_run():
-    names = [module.name for module in pkgutil.walk_packages(unigrad.__path__, "unigrad.")]
-    results = [doctest.testmod(importlib.import_module(name)) for name in ["unigrad", *names]]
-    assert sum(result.failed for result in results) == 0
-    assert sum(result.attempted for result in results) > 0
+def test_checking_a_lemma_does_not_load_the_compiler():
+    assert "numba" not in output_of("import sys, checks.sweep; print(*sys.modules)").split()

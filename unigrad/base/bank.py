@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unigrad.compiler import Array, Indices
+from unigrad.arrays import Array, Indices
 from unigrad.domains import Domain
 from unigrad.domains.projection import Metrics, workspace
 from unigrad.limits import require_memory

@@ -18,8 +18,9 @@ from unigrad.algebra import (
     multiply,
     solve,
 )
+from unigrad.arrays import Array
 from unigrad.base.bank import Bank
-from unigrad.compiler import Array, compiled
+from unigrad.compiler import compiled
 from unigrad.domains.projection import Region, project, project_in_metrics
 
 ADAPTIVE = 0  # η_t = min(slope / √(1 + V̄_{t−1}), 1 / offset)

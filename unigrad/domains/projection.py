@@ -15,7 +15,8 @@ from unigrad.algebra import (
     smaller,
     solve,
 )
-from unigrad.compiler import Array, Indices, compiled, entry, vectorised
+from unigrad.arrays import Array, Indices
+from unigrad.compiler import compiled, entry, vectorised
 
 BALL, BOX, SIMPLEX = 0, 1, 2
 _DONE, _SLOW = -1.0, -2.0  # in place of the last squared move of a point

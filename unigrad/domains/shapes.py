@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import arguments
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.domains import projection
 from unigrad.domains.projection import Metrics, Region
 from unigrad.limits import MAX_FEATURES

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import arguments
-from unigrad.compiler import Array
-from unigrad.losses import table as links
-from unigrad.losses.table import Table
+from unigrad import loss_table as links
+from unigrad.arrays import Array
+from unigrad.loss_table import Table
 from unigrad.losses.tabulated import Tabulated
 
 

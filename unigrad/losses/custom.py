@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import arguments
-from unigrad.compiler import Array
+from unigrad.arrays import Array
 from unigrad.domains import Domain
-from unigrad.losses.sequence import Losses
+from unigrad.losses.sequence import Losses, implied_exp_concavity
 
 
 class Custom(Losses):
@@ -91,7 +91,7 @@ class Custom(Losses):
         return self._lambda
 
     def exp_concavity(self, domain: Domain) -> float:
-        return max(self._alpha, self._lambda / self._lipschitz**2)
+        return max(self._alpha, implied_exp_concavity(self._lambda, self._lipschitz))
 
     def _drift(self, domain: Domain) -> float:
         """How far a gradient can be from its value at the centre."""

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.compiler import Array
+from unigrad.comparator import best_fixed
 from unigrad.domains import Domain
+from unigrad.loss_table import Table
 
 
 class Bounds(NamedTuple):
@@ -16,6 +18,11 @@ class Bounds(NamedTuple):
 
     lower: float
     upper: float
+
+
+def implied_exp_concavity(strong_convexity: float, lipschitz: float) -> float:
+    """α = λ/G²: a λ-strongly convex loss with gradients of at most G is that exp-concave."""
+    return strong_convexity / lipschitz**2
 
 
 class Losses(ABC):
@@ -81,6 +88,18 @@ class Losses(ABC):
     def _probes(self, domain: Domain) -> list[Array]:
         """Points of the domain, one a round, at which the lower bounds look."""
 
+    def _as_table(self) -> Table | None:
+        """The losses in the form that has closed-form minima, if they have it."""
+        return None
+
+    def _distinct(self) -> tuple["Losses", Array]:
+        """The rounds with repeats left out, and how often each occurs."""
+        return self, np.ones(len(self))
+
+    def _weighted(self, x: Any, weights: Array) -> Any:
+        """`expression`, with the weights that `_distinct` gave."""
+        return self.expression(x)
+
     def curvature_class(self, domain: Domain) -> str:
         """The strongest class that applies: strongly-convex, exp-concave or convex."""
         if self.strong_convexity(domain) > 0:
@@ -133,8 +152,6 @@ class Losses(ABC):
         self, domain: Domain, lipschitz: float | None = None, smoothness: float | None = None
     ) -> Bounds:
         """F_T = min_X Σ f_t − Σ min_{X₊} f_t (eq:FT-WT). With L = 0, X₊ is the whole space."""
-        from unigrad.comparator import best_fixed
-
         best, floor = best_fixed(self, domain), self.floor(domain, lipschitz, smoothness)
         lower = max(0.0, best.value - best.gap - floor.upper)
         return Bounds(lower, max(lower, best.value - floor.lower))

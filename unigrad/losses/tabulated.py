@@ -1,4 +1,4 @@
-"""The constants and quantities of any loss in the form of `table.py`."""
+"""The constants and quantities of any loss in the form of `loss_table.py`."""
 
 import copy
 import math
@@ -7,11 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from unigrad.compiler import Array, entry
+from unigrad import loss_table as links
+from unigrad.arrays import Array
+from unigrad.compiler import entry
 from unigrad.domains import Domain
-from unigrad.losses import table as links
+from unigrad.loss_table import Table, link_curvature, link_slope, link_value
 from unigrad.losses.sequence import Losses
-from unigrad.losses.table import Table, link_curvature, link_slope, link_value
 
 # One round goes through the code that `run` uses, so that playing by hand gives the same bits.
 _value, _gradient = entry(links.loss_value), entry(links.loss_gradient)
@@ -121,6 +122,30 @@ class Tabulated(Losses):
         live = longest > 0  # a constant loss meets the definition for every α
         top, bottom = np.where(ridge > 0, ridge, least), np.where(ridge > 0, longest, steepest)
         return float(np.min(top[live] / bottom[live] ** 2)) if live.any() else 1.0
+
+    def _as_table(self) -> Table:
+        return self.table
+
+    def _distinct(self) -> tuple[Losses, Array]:
+        if len(self.table.centres) > 1:
+            return super()._distinct()
+        link, rows, targets, ridge, centres = self.table
+        # Sorting one number a row is far quicker than sorting rows. A clash is caught below.
+        key = np.einsum("tk,k->t", rows, np.sqrt(np.arange(2.0, self.dim + 2) + np.pi))
+        key += targets + np.pi * ridge
+        _, first, group, counts = np.unique(
+            key, return_index=True, return_inverse=True, return_counts=True
+        )
+        stand_in = first[group]
+        clash = np.any(rows[stand_in] != rows, axis=1)
+        clash |= (targets[stand_in] != targets) | (ridge[stand_in] != ridge)
+        kept = np.concatenate([first, np.flatnonzero(clash)])
+        counts = counts - np.bincount(group[clash], minlength=len(first))
+        weights = np.concatenate([counts, np.ones(clash.sum())])
+        return Tabulated(Table(link, rows[kept], targets[kept], ridge[kept], centres)), weights
+
+    def _weighted(self, x: Any, weights: Array) -> Any:
+        return Tabulated.expression(self, x, weights)
 
     def _round(self, t: int) -> int:
         if not -len(self) <= t < len(self):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unigrad.algebra import assign, distance_squared, dot, mix
-from unigrad.compiler import Array, compiled
+from unigrad.arrays import Array
+from unigrad.compiler import compiled
 from unigrad.meta.mom import MoM, mom_update, movement, predict_middle, predict_top
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import arguments
-from unigrad.compiler import Array, entry
+from unigrad.arrays import Array
+from unigrad.compiler import entry
 from unigrad.meta import mom, msmwc, prod
 
 _msmwc_predict, _msmwc_update = entry(msmwc.msmwc_predict), entry(msmwc.msmwc_update)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unigrad.algebra import assign, dot
-from unigrad.compiler import Array, compiled, vectorised
+from unigrad.arrays import Array
+from unigrad.compiler import compiled, vectorised
 from unigrad.meta.msmwc import BIAS, msmwc_predict, msmwc_update
 
 

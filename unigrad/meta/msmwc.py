@@ -7,7 +7,8 @@ constant, which no update can see, and this saves half of the exponentials.
 import math
 
 from unigrad.algebra import dot, largest
-from unigrad.compiler import Array, compiled, vectorised
+from unigrad.arrays import Array
+from unigrad.compiler import compiled, vectorised
 
 BIAS = 16.0  # b = 16 ε (ℓ − m)²
 

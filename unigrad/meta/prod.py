@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unigrad.algebra import dot
-from unigrad.compiler import Array, compiled
+from unigrad.arrays import Array
+from unigrad.compiler import compiled
 
 CAP = 1 / 8  # of eq:omlprod-lr
 ANYTIME_FLOOR = 5.0  # of eq:anytime-lr

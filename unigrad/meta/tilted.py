@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 from unigrad.algebra import distance_squared, dot_difference
+from unigrad.arrays import Array
 from unigrad.base.bank import Bank
 from unigrad.base.rules import INVERSE_TIME, NEWTON
-from unigrad.compiler import Array, compiled
+from unigrad.compiler import compiled
 
 
 class Tilted(NamedTuple):

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from unigrad.arrays import Array
 from unigrad.base import rules
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX, Member, new_bank
-from unigrad.compiler import Array
 from unigrad.meta.cascade import new_cascade
 from unigrad.meta.mom import middle_count, new_mom
 from unigrad.meta.prod import learning_rate, new_prod

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from unigrad.algebra import assign, dot_difference, mix
+from unigrad.arrays import Array
 from unigrad.base.bank import Bank
 from unigrad.base.rules import base_predict, base_update, surrogate_gradients
-from unigrad.compiler import Array, entry
+from unigrad.compiler import entry
 from unigrad.domains.projection import Region
 from unigrad.meta.cascade import Cascade, cascade_predict, cascade_update
 from unigrad.meta.mom import MoM

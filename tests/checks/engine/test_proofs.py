@@ -6,7 +6,7 @@ import pytest
 
 from checks import About, Inequality, Integer, Real, Reals, assume, claim, verify
 from checks.engine.judge import Found, Judge, quietly
-from checks.engine.proofs import find_proof
+from checks.engine.proofs.attempts import find_proof
 
 WIDE, UNIT, SIGNED = Real(1e-6, 1e6, log=True), Real(0, 1), Real(-5, 5)
 SHORT = About(cases=(100, 100), prove=True)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from checks import About, Inequality, Integer, Real, Reals, Weights, claim, verify
-from checks.engine.arithmetic import Stopped, array_of, running
-from checks.engine.balls import Ball, precision
+from checks.engine.numbers.arithmetic import Stopped, array_of, running
+from checks.engine.numbers.enclosures import Enclosure, precision
 
 SMALL = Real(1e-12, 1, log=True)
 SHORT = About(cases=(500, 500))
@@ -103,7 +103,7 @@ FUNCTIONS = {name: getattr(np, name) for name in f"{UNARY} square reciprocal sig
 def test_balls_enclose_what_numpy_computes_inside_them(name):
     centres, rng = np.array([0.31, 0.05, 0.93, 0.62]), np.random.default_rng(0)
     with precision(80), running(10_000):
-        balls = FUNCTIONS[name](array_of([Ball(c - 1e-3, c + 1e-3) for c in centres], (4,)))
+        balls = FUNCTIONS[name](array_of([Enclosure(c - 1e-3, c + 1e-3) for c in centres], (4,)))
     low, high = np.array([(float(b.low), float(b.high)) for b in np.asarray(balls).flat]).T
     for _ in range(20):
         values = FUNCTIONS[name](centres + rng.uniform(-1e-3, 1e-3, 4))
@@ -116,4 +116,4 @@ def test_balls_enclose_what_numpy_computes_inside_them(name):
 )
 def test_a_ball_refuses_what_it_cannot_do_rigorously(function):
     with pytest.raises(Stopped), running(100):
-        function(Ball(-1, 1))
+        function(Enclosure(-1, 1))

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from checks.paper import CLAIMS, STATEMENTS, requirements
-from checks.paper.symbolic import holds_for_all
+from checks.paper import CLAIMS, STATEMENTS
+from checks.paper.steps import requirements
+from checks.paper.steps.symbolic import holds_for_all
 
 NAMES = [claim.name for claim in CLAIMS]
 FALSE = [claim.name for claim in CLAIMS if claim.about.expected == "refuted"]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from checks.paper.smoothness import relaxed
+from checks.paper.lemmas.smoothness import relaxed
 
 FIRST, SECOND, K1, K2 = 0.5, 1.5, 0.01, 0.1
 L, G = 1.01, 1.005

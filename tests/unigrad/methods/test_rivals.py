@@ -10,7 +10,7 @@ import pytest
 
 import unigrad
 from adversaries import CLASSES, SHAPES, Arena, duel, sequence
-from adversaries.opponents import OPPONENTS
+from adversaries.sequences.opponents import OPPONENTS
 from tests.transcription.rivals import grid
 from tests.unigrad.problems import DOMAINS
 

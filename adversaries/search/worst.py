@@ -1,0 +1,170 @@
+"""`worst_case`: the losses that hurt a learner most."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.random import Generator
+from threadpoolctl import threadpool_limits
+
+from adversaries.arena import Arena, Instance
+from adversaries.play import Finding, NewLearner, fresh, play
+from adversaries.search.objective import Broken, Candidate, Objective, Score, distinct
+from adversaries.search.orbits import orbit
+from adversaries.search.refine import MOST_ENTRIES, refine
+from adversaries.search.reshape import reshape
+from adversaries.search.shrink import shrink
+from adversaries.search.starts import starts
+from adversaries.sequences.signals import spent
+from unigrad import Domain, Learner, OnlineLearner, arguments
+from unigrad.arrays import Array
+from unigrad.base.bank import CONVEX
+from unigrad.limits import MAX_ROUNDS, require_memory
+from unigrad.losses import Losses
+
+DEFAULT_ROUNDS = 2_000_000  # that a default search plays in all, with a cheap learner
+FEWEST = 2  # evaluations: the first start is a duel, and then its score
+
+
+@dataclass(frozen=True, eq=False)
+class WorstCase:
+    """What the search found. With a `finding`, the losses cause it and the regret is NaN."""
+
+    regret: float
+    score: float
+    origin: str  # the family or the opponent that it started from
+    evaluations: int
+    finding: Finding | None
+    instance: Instance = field(repr=False)
+    signal: Array = field(repr=False)
+
+    @property
+    def losses(self) -> Losses:
+        return self.instance.losses
+
+    @property
+    def variation(self) -> float:
+        """V_T of the losses."""
+        return self.instance.variation or 0.0
+
+
+def worst_case(
+    new_learner: NewLearner,
+    domain: Domain,
+    *,
+    rounds: int,
+    lipschitz: float = 1.0,
+    variation: float | None = None,
+    seed: int = 0,
+    kind: str = CONVEX,
+    curvature: float | None = None,
+    score: Score | None = None,
+    evaluations: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> WorstCase:
+    """Search the losses of `Arena(domain, kind, lipschitz, curvature)` with V_T ≤ `variation`.
+
+    It maximises the regret, or `score(regret, instance)`. Each of at most `evaluations` plays one
+    sequence against a fresh `new_learner()`, and `progress` is told how many are done, of how many.
+    If the learner misbehaves, the search ends and returns that finding on a shrunk sequence.
+
+    >>> import unigrad
+    >>> ball = unigrad.Ball(2)
+    >>> ogd = lambda: unigrad.make("ogd", ball, lipschitz=1.0)
+    >>> worst_case(ogd, ball, rounds=4, evaluations=50).regret >= 2
+    True
+    """
+    arena = Arena(domain, kind, lipschitz, curvature)
+    rounds, variation, seed = checked(arena, rounds, variation, seed)
+    for name, function in (("score", score), ("progress", progress)):
+        if function is not None and not callable(function):
+            raise ValueError(f"{name} must be a function of two arguments, not {function!r}.")
+    learner = fresh(new_learner)
+    if learner is fresh(new_learner):
+        raise ValueError("new_learner returned the same object twice; it must make a fresh one.")
+    if isinstance(learner, Learner) and learner.domain.dim != domain.dim:
+        raise ValueError(
+            f"The learner has {learner.domain.dim} dimensions and the domain has {domain.dim}."
+        )
+    if evaluations is None:
+        evaluations = default_evaluations(learner, arena, rounds)
+    total = arguments.count("evaluations", evaluations, least=FEWEST)
+    objective = Objective(new_learner, arena, rounds, variation, total, score, progress)
+    try:
+        # More threads would change the order of sums, and with it the result.
+        with threadpool_limits(1), objective.stage(total):
+            _search(objective, np.random.default_rng(seed))
+    except Broken as broken:
+        return _shrunk(objective, broken)
+    best = objective.best
+    instance = arena.instance(best.origin, best.signal)
+    return WorstCase(
+        best.regret, best.score, best.origin, objective.used, None, instance, best.signal
+    )
+
+
+def checked(
+    arena: Arena, rounds: int, variation: float | None, seed: int
+) -> tuple[int, float | None, int]:
+    """The arguments that every search takes, as plain numbers."""
+    rounds = arguments.count("rounds", rounds, most=MAX_ROUNDS)
+    require_memory(
+        160.0 * rounds * arena.domain.dim, f"A search over {rounds:,} rounds", "Ask for fewer."
+    )
+    if variation is not None:
+        variation = arguments.positive("variation", variation, or_zero=True)
+    return rounds, variation, arguments.count("seed", seed, least=0)
+
+
+def default_evaluations(learner: OnlineLearner, arena: Arena, rounds: int) -> int:
+    """As many as fit in well under a minute, judged from sizes alone so that a seed repeats."""
+    work, setup = 1.0, 20  # of a round and of an evaluation, in rounds of a cheap learner
+    if isinstance(learner, Learner):
+        work, setup = max(1.0, len(learner.members) * (arena.domain.dim + 16) ** 2 / 12_000), 45
+    # Short signals are refined entry by entry, which has more use for evaluations.
+    played = DEFAULT_ROUNDS * (1.5 if rounds <= MOST_ENTRIES // 2 else 1)
+    return max(3 * FEWEST, min(3600 * rounds, int(played / (work * rounds + setup))))
+
+
+def _search(objective: Objective, rng: Generator) -> None:
+    short = objective.rounds * min(objective.arena.width, 2) <= MOST_ENTRIES
+    pool: list[Candidate] = []
+    with objective.stage(max(60, objective.total * (0.04 if short else 0.3))):
+        for origin, signal in starts(objective, rng):
+            # The best few of each origin, and of long signals only the best two in all.
+            pool = distinct([*pool, objective(signal, origin)])
+            kin = [k for k, start in enumerate(pool) if start.origin == origin]
+            pool = (
+                [start for k, start in enumerate(pool) if k not in kin[4:]] if short else pool[:2]
+            )
+    if short:
+        for _ in range(objective.total // 8000 if objective.arena.width > 1 else 0):
+            with objective.stage(3000, pool[-1]) as stage:
+                orbit(objective, rng)
+            pool = distinct([*pool, stage.best])
+        refine(objective, pool, rng)
+        return
+    for start in pool[: objective.left // 500]:
+        with objective.stage(objective.total / 6):
+            reshape(objective, start, 3, rng)
+    while objective.left:
+        pieces = int(np.clip(objective.left // 150, 1, 8))
+        reshape(objective, objective.best, pieces, rng)
+
+
+def _shrunk(objective: Objective, broken: Broken) -> WorstCase:
+    used = objective.used
+
+    def attempt(signal: Array) -> Finding | None:
+        nonlocal used
+        if np.linalg.norm(signal, axis=1).max() > 1 + 1e-13 or spent(signal) > objective.budget:
+            return None
+        used += 1
+        outcome = play(objective.new_learner, objective.arena, signal)
+        return outcome if isinstance(outcome, Finding) else None
+
+    tries = max(10, min(5000, DEFAULT_ROUNDS // (4 * broken.finding.round)))
+    signal, finding = shrink(broken.signal, broken.finding, attempt, tries)
+    instance = objective.arena.instance(broken.origin, signal)
+    return WorstCase(math.nan, math.nan, broken.origin, used, finding, instance, signal)

@@ -1,0 +1,1 @@
+"""Sequences of losses with known constants, opponents, and the lower bounds that they force."""

@@ -1,0 +1,114 @@
+"""Lower bounds that hold for every learner, each with the opponent that forces it.
+
+Each opponent fights for n rounds, as many as the cap on V_T is sure to pay for, and then plays a
+loss on which the learner can win nothing back. docs/adversaries.md has the proofs.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtr
+
+from adversaries.arena import Arena
+from adversaries.sequences.opponents import orthogonal, tell
+from unigrad import Ball, Box, OnlineLearner, Simplex, arguments
+from unigrad.arrays import Array
+from unigrad.base.bank import CONVEX, STRONGLY_CONVEX
+
+
+class LowerBound(NamedTuple):
+    value: float
+    formula: str
+
+
+def lower_bound(arena: Arena, rounds: int, variation: float | None = None) -> LowerBound:
+    """A regret that some losses of the arena with V_T ≤ `variation` force on any learner."""
+    arguments.count("rounds", rounds)
+    if variation is not None:
+        arguments.positive("variation", variation, or_zero=True)
+    n, size = _fight(arena, rounds, variation)
+    scale = arena.lipschitz * arena.domain.diameter / 2
+    if arena.kind != CONVEX:
+        value = (size * arena.amplitude) ** 2 / (2 * arena.smoothness) * _shrinkage(n).sum()
+        rho = size * arena.amplitude / arena.smoothness
+        formula = f"(Lρ²/2) Σ a_t, with a_n = 1/n, a_(t−1) = a_t + a_t², ρ = {rho:.6g}, n = {n}"
+        return LowerBound(float(value), formula)
+    if _has_right_angles(arena):
+        return LowerBound(scale * math.sqrt(n), f"(GD/2) √n, with n = {n}")
+    odd = np.arange(3, n + 1, 2)
+    walk = float(np.prod(odd / (odd - 1)))
+    return LowerBound(scale * walk, f"(GD/2) E|ε_1 + … + ε_n| for fair signs ε, with n = {n}")
+
+
+def forcing_signal(
+    learner: OnlineLearner, arena: Arena, rounds: int, variation: float | None = None
+) -> Array:
+    """The signal that forces `lower_bound` on this learner, which is played for n rounds."""
+    n, size = _fight(arena, rounds, variation)
+    line, centre = _line(arena), arena.domain.centre
+    signal, total, lead = np.zeros((rounds, arena.width)), np.zeros(arena.width), 0
+    shrinkage = _shrinkage(n if arena.smoothness else 1)
+    for t in range(n):
+        x = np.asarray(learner.predict(), dtype=np.float64)
+        offset = arena.basis @ (x - centre)
+        if _has_right_angles(arena):
+            signal[t] = orthogonal(offset, total, t + 1)
+            total += signal[t]
+        else:
+            # Push on the side of the minimax decision where the learner stands.
+            if arena.smoothness:
+                minimax = -shrinkage[t] * lead * size * arena.amplitude / arena.smoothness
+            else:
+                minimax = -arena.domain.diameter / 2 * _mean_sign(lead, n - t - 1)
+            sign = 1 if offset @ line >= minimax else -1
+            signal[t], lead = sign * size * line, lead + sign
+        tell(learner, arena, signal[t], x)
+    if arena.smoothness or n == 1:
+        signal[n:] = signal[:n].mean(axis=0)
+    return signal
+
+
+def _has_right_angles(arena: Arena) -> bool:
+    return arena.kind == CONVEX and isinstance(arena.domain, Ball) and arena.width > 1
+
+
+def _line(arena: Arena) -> Array:
+    """The direction of the fight, in the signal's coordinates: along a diameter where it can be."""
+    if isinstance(arena.domain, Box) and arena.width > 1:
+        return arena.basis @ (arena.domain.upper - arena.domain.lower) / arena.domain.diameter
+    return np.eye(1, arena.width)[0]
+
+
+def _fight(arena: Arena, rounds: int, variation: float | None) -> tuple[int, float]:
+    """The number of rounds n, and the norm of their signals."""
+    size, domain = 1.0, arena.domain
+    if arena.smoothness:
+        # Each loss has its minimiser in the domain, at a distance of ρ from the centre.
+        room = float(domain.extent(e := _line(arena) @ arena.basis)[1] - e @ domain.centre)
+        if arena.kind == STRONGLY_CONVEX and isinstance(domain, Simplex):
+            room = math.sqrt(2) / domain.dim
+        size = min(1.0, room * arena.smoothness / arena.amplitude)
+    budget = math.inf if variation is None else variation / (size * arena.amplitude) ** 2
+    if budget >= 4 * (rounds - 1):
+        return rounds, size
+    # A change of sign costs 4. The end of the fight costs 1 on linear losses, and else up to 4.
+    return max(1, int((budget + (0 if arena.smoothness else 3)) // 4)), size
+
+
+def _shrinkage(n: int) -> Array:
+    """a_1 … a_n. The minimax decision on squared losses is a_t times the sum of past targets."""
+    a = np.full(n, 1 / n)
+    for t in range(n - 1, 0, -1):
+        a[t - 1] = a[t] + a[t] ** 2
+    return a
+
+
+def _mean_sign(lead: int, steps: int) -> float:
+    """E sign(lead + a sum of `steps` fair signs)."""
+
+    def below(level: int) -> float:
+        heads = (level + steps - 1) // 2
+        return 0.0 if heads < 0 else 1.0 if heads >= steps else float(bdtr(heads, steps, 0.5))
+
+    return below(lead) - below(-lead)

@@ -1,0 +1,209 @@
+"""Inputs that are arrays: real entries in a range, or weights on the simplex."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from checks.engine.inputs.scalars import (
+    Accepts,
+    Input,
+    Integer,
+    Lift,
+    Point,
+    Real,
+    Settings,
+    is_real,
+    rounder,
+)
+from checks.engine.numbers.arithmetic import array_of
+
+Lengths = int | Integer | tuple[int | Integer, ...]
+
+
+class Array(Input):
+    """Each axis of variable length takes a coordinate, and then each possible entry takes one."""
+
+    def __init__(self, size: Lengths, entry: Real) -> None:
+        axes: tuple[Any, ...] = size if isinstance(size, tuple) else (size,)
+        self.axes = [Integer(n, n) if is_real(n) else n for n in axes]
+        if not axes or not all(isinstance(n, Integer) and n.low >= 1 for n in self.axes):
+            raise ValueError(
+                f"A size is a positive whole number, an Integer range of them, or a tuple of "
+                f"those, not {size!r}."
+            )
+        self.entry = entry
+        self.largest = tuple(axis.high for axis in self.axes)
+        self.free = [i for i, axis in enumerate(self.axes) if axis.low < axis.high]
+        self.width = len(self.free) + math.prod(self.largest)
+
+    def levels(self, point: Point) -> Point:
+        """The coordinates of the entries that are in use, in the shape of the array."""
+        block = point[len(self.free) :].reshape(self.largest)
+        for place, i in enumerate(self.free):
+            length = self.axes[i].decode(point[place:], {})
+            block = block[(slice(None),) * i + (slice(length),)]
+        return block
+
+    def check(self, value: Any, settings: Settings | None) -> Any:
+        try:
+            array = np.array(value)
+        except ValueError:
+            raise ValueError("the rows are not all of one length") from None
+        if array.dtype.kind not in "iuf":
+            raise ValueError("the value is not an array of numbers")
+        if array.ndim != len(self.axes) or any(
+            not axis.low <= n <= axis.high for axis, n in zip(self.axes, array.shape, strict=True)
+        ):
+            raise ValueError(f"the shape {array.shape} is not one that the claim allows")
+        if not np.all((self.entry.low <= array) & (array <= self.entry.high)):
+            raise ValueError(f"an entry is not from {self.entry.low:g} to {self.entry.high:g}")
+        return array.astype(float).tolist()
+
+    def argument(self, value: Any) -> Any:
+        return np.array(value, dtype=float)
+
+    def lifted(self, value: Any, lift: Lift) -> Any:
+        array = np.array(value)
+        return array_of([lift(self.entry, v) for v in array.ravel().tolist()], array.shape)
+
+    def corners(self) -> list[Point]:
+        count = math.prod(self.largest)
+        index = np.arange(count)
+        blocks = [np.full(count, level) for level in self.entry.levels]
+        blocks += [index == 0, index > 0, index == count - 1, index % 2 == 0]
+        blocks += [np.linspace(0, 1, count), np.linspace(1, 0, count)]
+        lengths = (1.0, 0.0) if self.free else (1.0,)
+        return [np.r_[np.full(len(self.free), n), block] for n in lengths for block in blocks]
+
+    def sample(self, rng: np.random.Generator) -> Point:
+        lengths = [self.axes[i].sample(rng)[0] for i in self.free]
+        if len(self.largest) > 1 and rng.random() < 0.5:
+            # A pattern down each column, as when the rows are the rounds of a game.
+            columns = [self._pattern(self.largest[0], rng) for _ in range(min(self.largest[-1], 8))]
+            picks = np.arange(math.prod(self.largest[1:])) % len(columns)
+            block = np.array(columns)[picks].T.ravel()
+        else:
+            block = self._pattern(math.prod(self.largest), rng)
+        return np.concatenate([lengths, block])
+
+    def _pattern(self, count: int, rng: np.random.Generator) -> Point:
+        """Independent entries all look alike in many dimensions, so most draws have a shape."""
+        style = rng.integers(9)
+        one, other = self.entry.level(rng), self.entry.level(rng)
+        index = np.arange(count)
+        if style < 2:
+            return rng.random(count)
+        if style == 2:
+            return np.clip(one + 10 ** rng.uniform(-5, -0.5) * rng.normal(size=count), 0, 1)
+        if style == 3:
+            return rng.choice(self.entry.levels[: rng.integers(2, 4)], count)
+        if style == 4:
+            shape = (rng.random(count) < rng.random()).astype(float)
+        elif style == 5:
+            shape = (index < count ** rng.random()).astype(float)
+        elif style == 6:
+            shape = (index // int(count ** rng.random() / 2 + 1) % 2).astype(float)
+        elif style == 7:
+            shape = (index / max(count - 1, 1)) ** (2 ** rng.uniform(-2, 2))
+        else:
+            shape = np.log1p(index) / math.log(max(count, 2))
+        shape = shape[::-1] if rng.random() < 0.3 else shape
+        return np.clip(one * (1 - shape) + other * shape, 0, 1)
+
+    def repaired(self, array: Point) -> Point | None:
+        """An edited array brought back into range, if it can be."""
+        return np.clip(array, self.entry.low, self.entry.high)
+
+    def shrink(self, value: Any, accepts: Accepts) -> Any:
+        best = np.array(value)
+
+        def adopt(edited: Point) -> bool:
+            nonlocal best
+            array = self.repaired(edited)
+            if array is None or not (np.array_equal(array, best) or accepts(array.tolist())):
+                return False
+            best = array
+            return True
+
+        for i in self.free:
+            run = best.shape[i]
+            while run := run // 2:
+                for start in range(best.shape[i] - run, -1, -run):
+                    if best.shape[i] - run >= self.axes[i].low:
+                        adopt(np.delete(best, slice(start, start + run), axis=i))
+        for digits in (0, 1, 2, 3, 5):
+            if adopt(np.array([float(f"{v:.{digits}e}") for v in best.flat]).reshape(best.shape)):
+                break
+        # Equal entries move together first: a violation often depends on their being equal.
+        groups = [
+            best == v for v, n in zip(*np.unique(best, return_counts=True), strict=True) if n > 1
+        ]
+        for places in [*groups, *np.ndindex(best.shape)]:
+            for option in rounder(float(np.ravel(best[places])[0])):
+                edited = best.copy()
+                edited[places] = option
+                if self.entry.low <= option <= self.entry.high and adopt(edited):
+                    break
+        return best.tolist()
+
+    def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
+        array = np.array(value)
+        moved = array * (1 + size * rng.uniform(-1, 1, array.shape))
+        inside = (self.entry.low <= moved) & (moved <= self.entry.high)
+        return np.clip(
+            np.where(inside, moved, 2 * array - moved), self.entry.low, self.entry.high
+        ).tolist()
+
+
+class Reals(Array):
+    """An array of numbers from `low` to `high`. `size` is a length, an `Integer`, or a shape."""
+
+    def __init__(self, size: Lengths, low: float, high: float, log: bool = False) -> None:
+        super().__init__(size, Real(low, high, log))
+
+    def decode(self, point: Point, settings: Settings) -> Any:
+        return self.entry.spread(self.levels(point)).tolist()
+
+    def whole_range(self, lift: Lift) -> Any:
+        if self.free:
+            raise TypeError("an array of variable length cannot be covered by intervals")
+        return array_of([lift(self.entry, None) for _ in range(self.width)], self.largest)
+
+
+class Weights(Array):
+    """Weights that sum to one along the last axis.
+
+    The search comes within about 1e-12 of the faces of the simplex and keeps every weight
+    positive, so that a claim may take logarithms.
+    """
+
+    def __init__(self, size: Lengths) -> None:
+        super().__init__(size, Real(0, 1))
+
+    def decode(self, point: Point, settings: Settings) -> Any:
+        mass = (self.levels(point) + 1e-3) ** 4
+        return (mass / mass.sum(axis=-1, keepdims=True)).tolist()
+
+    def check(self, value: Any, settings: Settings | None) -> Any:
+        value = super().check(value, settings)
+        if np.any(np.abs(np.sum(value, axis=-1) - 1) > 1e-13):
+            raise ValueError("the weights do not sum to 1")
+        return value
+
+    def lifted(self, value: Any, lift: Lift) -> Any:
+        # Floats sum to one only up to rounding, which a tight inequality would notice.
+        weights = super().lifted(value, lift)
+        return weights / weights.sum(axis=-1, keepdims=True)
+
+    def repaired(self, array: Point) -> Point | None:
+        rows = array.reshape(-1, array.shape[-1]).copy()
+        for row in rows:
+            largest = row.argmax()
+            row[largest] = 0.0
+            row[largest] = round(1 - math.fsum(row), 15)
+        return rows.reshape(array.shape) if np.all(rows > 0) else None
+
+    def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
+        moved = np.array(super().nudged(value, size, rng))
+        return (moved / moved.sum(axis=-1, keepdims=True)).tolist()

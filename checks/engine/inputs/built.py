@@ -1,0 +1,122 @@
+"""An input made of other inputs. A claim is one too: its parts are its arguments."""
+
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from checks.engine.inputs.scalars import Accepts, Given, Input, Lift, Point, Settings
+
+MOST_CORNERS = 400
+
+
+class Built(Input):
+    """The argument `build(**parts)`. A witness holds the parts, and `build` may call `assume`."""
+
+    def __init__(self, build: Callable[..., Any], /, **inputs: Input) -> None:
+        for name, part in inputs.items():
+            if not isinstance(part, Input):
+                raise ValueError(
+                    f"The input {name!r} is {part!r}. Give a range such as Real(0, 1), or "
+                    f"Choice({part!r}) for a fixed value."
+                )
+        _check_signature(build, inputs)
+        self.build, self.parts = build, inputs
+        ends = [0, *itertools.accumulate(part.width for part in inputs.values())]
+        self.width = ends[-1]
+        self._places = dict(zip(inputs, map(slice, ends, ends[1:]), strict=False))
+
+    def leaves(self) -> Iterator[Input]:
+        """The inputs that are not themselves built, at any depth."""
+        for part in self.parts.values():
+            yield from part.leaves() if isinstance(part, Built) else [part]
+
+    def decode(self, point: Point, settings: Settings) -> Any:
+        return {n: part.decode(point[self._places[n]], settings) for n, part in self.parts.items()}
+
+    def check(self, value: Any, settings: Settings | None) -> Any:
+        if not isinstance(value, dict):
+            raise ValueError(f"expected values for {list(self.parts)}, not {value!r}")
+        if unknown := [name for name in value if name not in self.parts]:
+            raise ValueError(f"there is no input {unknown[0]!r}")
+        checked = {}
+        for name, part in self.parts.items():
+            if name not in value and (settings is None or not isinstance(part, Given)):
+                raise ValueError(f"{name} is missing")
+            try:
+                checked[name] = part.check(value.get(name), settings)
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+        return checked
+
+    def argument(self, value: Any) -> Any:
+        return self.build(**{n: part.argument(value[n]) for n, part in self.parts.items()})
+
+    def lifted(self, value: Any, lift: Lift) -> Any:
+        return self.build(**{n: part.lifted(value[n], lift) for n, part in self.parts.items()})
+
+    def whole_range(self, lift: Lift) -> Any:
+        return self.build(**{n: part.whole_range(lift) for n, part in self.parts.items()})
+
+    def corners(self) -> list[Point]:
+        options = [part.corners() for part in self.parts.values()]
+        counts = [len(option) for option in options]
+        if math.prod(counts) <= MOST_CORNERS:
+            picks = list(itertools.product(*map(range, counts)))
+        else:
+            picks = [tuple(k % count for count in counts) for k in range(min(max(counts), 50))]
+            picks += (
+                np.random.default_rng(0).integers(counts, size=(MOST_CORNERS, len(counts))).tolist()
+            )
+        return [
+            np.concatenate(
+                [np.empty(0), *(option[k] for option, k in zip(options, pick, strict=True))]
+            )
+            for pick in picks
+        ]
+
+    def sample(self, rng: np.random.Generator) -> Point:
+        pieces = [part.sample(rng) for part in self.parts.values()]
+        if len(pieces) > 1 and rng.random() < 0.2:
+            # Many inequalities are tight where two arguments are equal, and break nearby.
+            one, other = rng.permutation(len(pieces))[:2]
+            if pieces[one].size == pieces[other].size:
+                noise = 10 ** rng.uniform(-5, -1) * rng.normal(size=pieces[one].size)
+                pieces[other] = np.clip(pieces[one] + noise * (rng.random() < 0.8), 0, 1)
+        return np.concatenate([np.empty(0), *pieces])
+
+    def every(self, settings: Settings, limit: int) -> list[Any] | None:
+        options = [part.every(settings, limit) or [] for part in self.parts.values()]
+        if not 0 < math.prod(map(len, options)) <= limit:
+            return None
+        return [dict(zip(self.parts, pick, strict=True)) for pick in itertools.product(*options)]
+
+    def shrink(self, value: Any, accepts: Accepts) -> Any:
+        best = dict(value)
+        for name, part in self.parts.items():
+
+            def accepts_part(option: Any, name: str = name) -> bool:
+                return accepts({**best, name: option})
+
+            best[name] = part.shrink(best[name], accepts_part)
+        return best
+
+    def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
+        return {n: part.nudged(value[n], size, rng) for n, part in self.parts.items()}
+
+
+def _check_signature(build: Callable[..., Any], inputs: dict[str, Input]) -> None:
+    if not callable(build):
+        raise ValueError(f"Expected a function of the inputs, not {build!r}.")
+    try:
+        signature = inspect.signature(build)
+    except ValueError:  # Some built-in functions have none.
+        return
+    try:
+        signature.bind(**inputs)
+    except TypeError as error:
+        name = getattr(build, "__name__", "the function")
+        raise ValueError(f"The inputs {list(inputs)} do not fit {name}: {error}.") from None

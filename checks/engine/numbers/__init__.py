@@ -1,0 +1,1 @@
+"""Numbers without rounding error, and what lets NumPy code run on them."""

@@ -1,0 +1,71 @@
+"""Proof by interval arithmetic: split the range until the inequality is plain on every piece."""
+
+import math
+from typing import Any, NamedTuple
+
+from checks.engine.inequality import Rejected
+from checks.engine.inputs.built import Built
+from checks.engine.inputs.scalars import Integer, Real
+from checks.engine.numbers.arithmetic import Unsettled, running, scalar_sides
+from checks.engine.numbers.enclosures import Enclosure, precision
+
+
+class Side(NamedTuple):
+    """The extent of a box along one input."""
+
+    kind: Real | Integer
+    low: float
+    high: float
+
+    @property
+    def share(self) -> float:
+        """How much of the input's range it covers."""
+        if self.low == self.high:
+            return 0.0
+        if self.kind.log:
+            return math.log(self.high / self.low) / math.log(self.kind.high / self.kind.low)
+        return (self.high - self.low) / (self.kind.high - self.kind.low)
+
+    def halves(self) -> tuple["Side", "Side"]:
+        low, high = self.low, self.high
+        middle = math.sqrt(low) * math.sqrt(high) if self.kind.log else low / 2 + high / 2
+        if isinstance(self.kind, Integer):
+            middle = min(max(math.floor(middle), low), high - 1)
+            return self._replace(high=middle), self._replace(low=middle + 1)
+        middle = min(max(middle, low), high)
+        return self._replace(high=middle), self._replace(low=middle)
+
+
+def by_subdivision(space: Built, operations: int) -> bool:
+    """Whether the claim holds on every box of some cover that this many operations can reach."""
+    boxes: list[list[Side]] = [[]]
+    while boxes:
+        box = boxes.pop()
+        try:
+            with precision(80), running(operations, covering=True) as run:
+                settled = _holds_on(space, box)
+        except Rejected:
+            settled = True
+        except Unsettled:
+            settled = False
+        operations = run.operations - 10
+        if not settled:
+            i = max(range(len(box)), key=lambda i: box[i].share)
+            if box[i].share < 1e-9:
+                return False
+            boxes += [[*box[:i], half, *box[i + 1 :]] for half in box[i].halves()]
+    return True
+
+
+def _holds_on(space: Built, box: list[Side]) -> bool:
+    """An input that the box does not have yet is added to it, with its whole range."""
+    taken = 0
+
+    def lift(kind: Real | Integer, value: Any) -> Enclosure:
+        nonlocal taken
+        if taken == len(box):
+            box.append(Side(kind, kind.low, kind.high))
+        taken += 1
+        return Enclosure(box[taken - 1].low, box[taken - 1].high)
+
+    return all(lhs.high <= rhs.low for lhs, rhs in scalar_sides(space.whole_range(lift), Enclosure))

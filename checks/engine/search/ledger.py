@@ -1,0 +1,116 @@
+"""The record of one search: its budget, and the cases worth keeping."""
+
+import hashlib
+import marshal
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from checks.engine.claims import Claim
+from checks.engine.inputs.scalars import Point, Settings
+from checks.engine.judge import Found, Judge, Outcome, Values
+
+INVALID = -3000.0
+"""The score of a case that has no reading, below that of any case that has."""
+
+
+class Spent(Exception):
+    """The stage has used its share of the budget."""
+
+
+class Ledger:
+    """Every stage of the search evaluates its cases here."""
+
+    def __init__(self, claim: Claim, settings: Settings, budget: int) -> None:
+        self.claim, self.space, self.settings = claim, claim.space, settings
+        self.judge = Judge(claim)
+        self.budget = self._limit = budget
+        self.counts: Counter[str] = Counter()
+        self.first: dict[str, tuple[Values, Outcome]] = {}
+        """The first case with each status."""
+        self.witness: Found | None = None
+        self.closest: Found | None = None
+        self.informative = False
+        """Whether some bound came below its trivial one, or had none."""
+        self.excused = 0
+        self.visited: list[tuple[float, Point]] = []
+        self._rank = (False, 0.0, INVALID)
+        self._seen: dict[bytes, Outcome] = {}
+        self._repeats = 0
+
+    @property
+    def used(self) -> float:
+        # Repeats cost a little, so that a search of a small range comes to an end.
+        repeats = self._repeats / (50 if self.claim.about.cases else 2)
+        second_opinions = 0 if self.claim.about.cases else self.judge.work
+        return len(self._seen) + repeats + second_opinions
+
+    @property
+    def left(self) -> int:
+        return round(min(self.budget, self._limit) - self.used + 0.49)
+
+    @contextmanager
+    def stage(self, cases: float) -> Iterator[None]:
+        """Run a block until it ends, or has evaluated this many cases."""
+        outer, self._limit = self._limit, min(self._limit, int(self.used + cases))
+        try:
+            with suppress(Spent):
+                yield
+        finally:
+            self._limit = outer
+
+    def at(self, point: Point) -> Outcome:
+        """Evaluate the case at a point of the unit cube."""
+        point = np.fmin(np.fmax(point, 0.0), 1.0)
+        before = len(self._seen)
+        outcome = self.examine(self.space.decode(point, self.settings))
+        if outcome.reading is not None and len(self._seen) > before:
+            self.visited.append((outcome.reading.worst.score, point))
+            if len(self.visited) > 4000:
+                self.visited = sorted(self.visited, key=lambda pair: -pair[0])[:500]
+        return outcome
+
+    def score(self, point: Point) -> float:
+        reading = self.at(point).reading
+        return INVALID if reading is None else reading.worst.score
+
+    def examine(self, values: Values) -> Outcome:
+        """Evaluate a case, or recall it. Raises `Spent` when the budget is."""
+        if self.left <= 0:
+            raise Spent
+        key = hashlib.blake2b(marshal.dumps(values, 2), digest_size=12).digest()
+        if key in self._seen:
+            self._repeats += 1
+            return self._seen[key]
+        outcome = self.judge.in_floats(values)
+        if outcome.status == "violated":
+            assert outcome.reading is not None
+            # With a witness in hand, only a much clearer one is worth a second opinion.
+            if self.witness is None or outcome.reading.worst.score > 2 * self.witness.entry.score:
+                outcome = self.judge.confirm(values, outcome.reading)
+        self._seen[key] = outcome
+        self._record(values, outcome)
+        return outcome
+
+    def _record(self, values: Values, outcome: Outcome) -> None:
+        status, reading, detail = outcome
+        self.counts[status] += 1
+        self.first.setdefault(status, (values, outcome))
+        if reading is None:
+            return
+        if status == "violated" and detail:
+            if self.witness is None and not self.claim.about.cases:
+                # Go on a little: a clear violation can be shrunk to rounder numbers.
+                self.budget = min(self.budget, int(self.used) + 200 + 10 * self.space.width)
+            elif self.witness is None:
+                self.budget = 0
+            self.witness = Found(values, reading.worst, detail)
+        elif status == "holds":
+            self.excused += detail == "rounding"
+            self.informative |= reading.telling is not None
+            entry = reading.telling or reading.worst
+            rank = (reading.telling is not None, entry.tightness, entry.score)
+            if rank > self._rank:
+                self._rank, self.closest = rank, Found(values, entry)

@@ -1,0 +1,45 @@
+"""The search for a violation: corners, random cases, then optimisation of the margin."""
+
+import numpy as np
+
+from checks.engine.search.drawing import draw
+from checks.engine.search.ledger import Ledger
+from checks.engine.search.optimise import improve, seek_informative
+
+
+def default_budget(width: int, effort: str) -> int:
+    """How many cases a claim gets if it does not set its own cap."""
+    quick = min(3000 + 400 * width, 20_000)
+    return quick if effort == "quick" else 10 * quick
+
+
+def search(ledger: Ledger, rng: np.random.Generator) -> None:
+    """Spend what is left of the ledger's budget."""
+    space, budget = ledger.space, ledger.left
+    everything = space.every(ledger.settings, budget)
+    if everything is not None:
+        with ledger.stage(budget):
+            for values in everything:
+                ledger.examine(values)
+        return
+
+    # An optimiser needs many cases for each coordinate before it beats drawing at random.
+    exploring = 0.3 if budget >= 500 else 0.75
+    with ledger.stage(budget * exploring / 3):
+        corners = space.corners()
+        for index in (
+            range(len(corners)) if len(corners) <= ledger.left else rng.permutation(len(corners))
+        ):
+            ledger.at(corners[index])
+    if budget >= 200 and ledger.witness is None:
+        with ledger.stage(budget):
+            draw(ledger, min(budget // 50, 300), int(rng.integers(2**32)))
+    with ledger.stage(max(ledger.left - int(budget * (1 - exploring)), 1)):
+        while ledger.witness is None:
+            ledger.at(space.sample(rng))
+    with ledger.stage(budget):
+        while not ledger.visited:
+            ledger.at(space.sample(rng))
+        if not ledger.informative and ledger.witness is None:
+            seek_informative(ledger, rng)
+        improve(ledger, rng)

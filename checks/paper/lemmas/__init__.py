@@ -1,0 +1,1 @@
+"""The paper's lemmas, and the inequalities that it quotes from elsewhere."""

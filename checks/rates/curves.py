@@ -1,0 +1,178 @@
+"""The worst regret over a family of sequences, as one quantity grows and the rest stay fixed.
+
+Levels are in units of one full-size round: a level n is about n rounds of the hardest signal.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+import unigrad
+from adversaries import Arena, Sea, small_loss, small_variance
+from adversaries.sequences.families import shaped_signal
+from adversaries.sequences.opponents import duel_signal
+from checks.bounds import drivers, explicit_bound, small_loss_bound, variation_bound
+from checks.bounds.theorems import is_correct
+from unigrad import Learner
+from unigrad.arrays import Array
+from unigrad.base.bank import CONVEX
+from unigrad.losses import Losses
+
+DIALS = {"variation": "V_T", "small-loss": "F_T", "variance": "W_T", "sea": "σ² + Σ²"}
+
+
+@dataclass(frozen=True)
+class Player:
+    """A method and the options of `make`. With `horizon_tuned`, κ = (G/D)√T: a step of D/(G√T)."""
+
+    method: str
+    options: dict[str, Any] = field(default_factory=dict)
+    horizon_tuned: bool = False
+
+    def new(self, arena: Arena, rounds: int, smoothness: float) -> Learner:
+        G, options = arena.lipschitz, dict(self.options)
+        if self.horizon_tuned:
+            options["kappa"] = G / arena.domain.diameter * math.sqrt(rounds)
+        return unigrad.make(
+            self.method,
+            arena.domain,
+            horizon=rounds,
+            lipschitz=G,
+            smoothness=smoothness,
+            curvature=arena.curvature_for(self.method),
+            **options,
+        )
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One point a level or horizon: the largest value of the dial, and the worst regret."""
+
+    x: list[float]
+    regret: list[float]
+    worst: list[str]  # the sequence that caused it
+    dial: list[float]
+    peaks: list[tuple[float, float]]  # σ²_max and Σ²_max in the SEA model, else zeros
+
+    def bounds(self, player: Player, arena: Arena, dial: str, rounds: Sequence[int]) -> list[float]:
+        """The explicit bound at each point. It is the caller's to know that a theorem applies."""
+        found = []
+        for level, peaks, T in zip(self.dial, self.peaks, rounds, strict=True):
+            setting = player.new(arena, T, declared_smoothness(arena, dial)).setting
+            common = setting, arena.kind, arena.curvature
+            if dial == "variation":
+                found.append(variation_bound(*common, level, T))
+            elif dial == "small-loss":
+                found.append(small_loss_bound(*common, level, T))
+            else:
+                L, correct = setting.smoothness, is_correct(setting)
+                sea = drivers.from_sea(level, 0.0, *peaks, L, correct=correct)
+                driver = sea if dial == "sea" else drivers.from_variance(level)
+                found.append(explicit_bound(*common, driver, T))
+        return [float(bound) for bound in found]
+
+
+def declared_smoothness(arena: Arena, dial: str) -> float:
+    """Linear losses have a finite F_T only for an L above 0, so that dial declares G/D."""
+    if dial == "small-loss" and arena.kind == CONVEX:
+        return arena.lipschitz / (2 * arena.reach)
+    return arena.smoothness
+
+
+def against_level(
+    player: Player, arena: Arena, dial: str, levels: Sequence[int], rounds: int, seed: int = 0
+) -> Curve:
+    """The dial grows through `levels`, at a fixed horizon."""
+    game = _duel(player, arena, dial, max(levels), rounds)
+    points = [_point(player, arena, dial, n, rounds, seed, game, steady=False) for n in levels]
+    regret, worst, size, peaks = map(list, zip(*points, strict=True))
+    return Curve(size, regret, worst, size, peaks)
+
+
+def against_rounds(
+    player: Player, arena: Arena, dial: str, level: int, horizons: Sequence[int], seed: int = 0
+) -> Curve:
+    """The horizon grows, with the dial fixed at `level`."""
+    points = [
+        _point(
+            player, arena, dial, level, T, seed, _duel(player, arena, dial, level, T), steady=True
+        )
+        for T in horizons
+    ]
+    regret, worst, size, peaks = map(list, zip(*points, strict=True))
+    return Curve([float(T) for T in horizons], regret, worst, size, peaks)
+
+
+def _duel(player: Player, arena: Arena, dial: str, length: int, rounds: int) -> Array:
+    """The lower-bound construction's first rounds. Its prefixes serve every lower level."""
+    if dial not in DIALS:
+        raise ValueError(f"There is no dial {dial!r}. Choose from {', '.join(DIALS)}.")
+    learner = player.new(arena, rounds, declared_smoothness(arena, dial))
+    return duel_signal(learner, "orthogonal" if arena.kind == CONVEX else "dodge", arena, length)
+
+
+def _point(
+    player: Player, arena: Arena, dial: str, n: int, T: int, seed: int, game: Array, *, steady: bool
+) -> tuple[float, str, float, tuple[float, float]]:
+    L = declared_smoothness(arena, dial)
+    regrets, size, peaks = {}, 0.0, (0.0, 0.0)
+    if dial == "sea":
+        # The other sequences are SEA models too, with no noise and Σ² = V_T.
+        sea = Sea(
+            arena, T, n * (arena.amplitude / 2) ** 2, 0.0, shape="rotation", bunched=True, seed=seed
+        )
+        regrets["sea"] = _expected_regret(player, sea, 2 if n > 256 else 4, seed)
+        size, peaks = sea.noise, (sea.noise_max, 4 * arena.amplitude**2)
+    for name, losses in _family(arena, dial, n, T, seed, game, steady):
+        total = unigrad.run(player.new(arena, T, L), losses, record="totals").total
+        best = unigrad.best_fixed(losses, arena.domain)
+        regrets[name] = total - best.value
+        if dial in ("variation", "sea"):
+            size = max(size, losses.variation(arena.domain).upper)
+        elif dial == "variance":
+            size = max(size, losses.variance(arena.domain).upper)
+        else:
+            size = max(size, best.value - losses.floor(arena.domain, arena.lipschitz, L).lower)
+    worst = max(regrets, key=lambda name: regrets[name])
+    return regrets[worst], worst, size, peaks
+
+
+def _family(
+    arena: Arena, dial: str, n: int, T: int, seed: int, game: Array, steady: bool
+) -> Iterator[tuple[str, Losses]]:
+    """Sequences whose dial is of order n. The `steady` ones can only show growth in T."""
+    alternating = (-1.0) ** np.arange(n)[:, None] * np.eye(arena.width)[0]
+    for name, hard in [("duel", game[:n]), ("alternating", alternating)][
+        : 1 if dial == "sea" else 2
+    ]:
+        # The other rounds must not give the regret back. Zero losses do that for the convex class,
+        # where one stands for all. On curved losses the mean signal keeps the comparator in place.
+        rest = np.tile(hard.mean(axis=0), (T - n, 1))
+        yield name, arena.losses(np.vstack([hard, 0 * rest[:1] if arena.kind == CONVEX else rest]))
+    if not steady:
+        return
+    unit = arena.amplitude**2
+    if dial == "variation":
+        yield "late-start", arena.losses(shaped_signal("late-start", arena, T, unit, seed))
+        yield "noise", arena.losses(shaped_signal("noise", arena, T, unit * n, seed))
+    elif dial == "variance":
+        yield "constant", small_variance(arena, T, 0.0, seed).losses
+        yield "small-variance", small_variance(arena, T, unit * n, seed).losses
+    elif dial == "small-loss":
+        yield "small-loss", small_loss(arena, T, 0.0, seed).losses
+
+
+def _expected_regret(player: Player, sea: Sea, draws: int, seed: int) -> float:
+    """Σ F_t(x_t) − min Σ F_t, over repeated draws.
+
+    Every horizon sees the same draws, so the curve in T has no noise of its own.
+    """
+    arena, totals = sea.arena, []
+    for draw in range(draws):
+        learner = player.new(arena, len(sea.expected), arena.smoothness)
+        trace = unigrad.run(learner, sea.draw(draws * seed + draw).losses)
+        totals.append(sea.expected.values(trace.decisions).sum())
+    return float(np.mean(totals)) - unigrad.best_fixed(sea.expected, arena.domain).value

@@ -1,0 +1,1 @@
+"""What the packages above `unigrad` share. Nothing here loads the compiler."""
