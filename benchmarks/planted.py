@@ -29,16 +29,16 @@ BUGS = [
     Bug(
         "base: ascends",
         RULES,
-        "bank.anchor[i, k] - bank.step[i]",
-        "bank.anchor[i, k] + bank.step[i]",
+        "x_hat[i, k] - eta[i]",
+        "x_hat[i, k] + eta[i]",
     ),
     Bug(
         "base: steps from x, not from the anchor",
         RULES,
-        "bank.anchor[i, k] - bank.step[i]",
-        "bank.decision[i, k] - bank.step[i]",
+        "x_hat[i, k] - eta[i]",
+        "bank.decision[i, k] - eta[i]",
     ),
-    Bug("base: step 1/(κ + λt)", RULES, "return 2.0 / (bank.offset", "return 1.0 / (bank.offset"),
+    Bug("base: step 1/(κ + λt)", RULES, "return 2.0 / (kappa", "return 1.0 / (kappa"),
     Bug(
         "base: clock one round late",
         RULES,
@@ -48,7 +48,7 @@ BUGS = [
     Bug(
         "base: step not capped at 1/κ",
         RULES,
-        "return min(tuned, 1.0 / bank.offset[i])",
+        "return min(tuned, 1.0 / kappa)",
         "return tuned",
     ),
     Bug(
@@ -73,20 +73,20 @@ BUGS = [
     Bug(
         "newton: U grows by α, not α/2",
         BANKS,
-        "offset, curvature / 2, bend",
-        "offset, curvature, bend",
+        "slope=alpha / 2",
+        "slope=alpha",
     ),
     Bug(
         "newton: U starts without αG²/2",
         BANKS,
-        "c.kappa + curvature * setting.lipschitz**2 / 2",
+        "c.kappa + alpha * G**2 / 2",
         "c.kappa",
     ),
     Bug(
         "newton: Sherman-Morrison without its denominator",
         RULES,
-        "-weight / (1.0 + weight * dot(g, image))",
-        "-weight",
+        "-half_alpha / (1.0 + half_alpha * dot(g, image))",
+        "-half_alpha",
     ),
     Bug(
         "surrogate: strongly convex term has the wrong sign",
@@ -98,8 +98,8 @@ BUGS = [
     Bug(
         "surrogate: coefficient not doubled in the gradient",
         BANKS,
-        "bend = 2 * c.surrogate * curvature\n    return Member(STRONGLY",
-        "bend = c.surrogate * curvature\n    return Member(STRONGLY",
+        "bend = 2 * c.surrogate * lam",
+        "bend = c.surrogate * lam",
     ),
     Bug(
         "multi-gradient: every learner gets g_t",
@@ -116,15 +116,15 @@ BUGS = [
     Bug(
         "prod: square missing, as printed",
         PROD,
-        "old_rate**2 * surprise**2",
-        "old_rate**2 * surprise",
+        "old_eps**2 * surprise**2",
+        "old_eps**2 * surprise",
     ),
-    Bug("prod: potential not rescaled", PROD, " * state.rate[i] / old_rate", ""),
+    Bug("prod: potential not rescaled", PROD, " * eps[i] / old_eps", ""),
     Bug(
         "prod: weights lack the factor ε",
         PROD,
-        "p[i] = rate[i] * math.exp(state.log_potential[i] - top)",
-        "p[i] = state.rate[0] * math.exp(state.log_potential[i] - top)",
+        "p[i] = eps[i] * math.exp(log_W[i] - top)",
+        "p[i] = eps[0] * math.exp(log_W[i] - top)",
     ),
     Bug(
         "prod: optimism has the wrong sign",

@@ -21,24 +21,24 @@ class Member(NamedTuple):
     rule: int
     offset: float
     slope: float
-    bend: float = 0.0  # the curvature of its surrogate
+    bend: float = 0.0  # the curvature of its surrogate: λᵢ/2 in Eq. (5.1), αᵢ/2 in Eq. (5.2)
 
 
 class Bank(NamedTuple):
     """The state of N base learners, one row each."""
 
     optimistic: bool
-    metric_timing: int
+    metric_timing: int  # which gradients U_t holds: see `rules.py`
     variation_floor: float  # the 1 in √(1 + V̄)
     rule: Indices
-    offset: Array
-    slope: Array
-    bend: Array
+    offset: Array  # κ, or κ + αᵢG²/2 for a Newton learner
+    slope: Array  # D, D/G, λᵢ or αᵢ/2, by rule
+    bend: Array  # as in Member
     clock: Array  # each learner's own t
     variation: Array  # V̄ of the gradients that it has received
     step: Array  # η_t
     anchor: Array  # x̂_t
-    hint: Array  # M_t
+    hint: Array  # M_t, the optimism
     decision: Array  # x_t
     gradient: Array  # ∇_t
     newton: Indices  # the rows of the Newton learners

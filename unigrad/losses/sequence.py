@@ -120,12 +120,12 @@ class Losses(ABC):
         return np.minimum(lower, upper), upper
 
     def variation(self, domain: Domain) -> Bounds:
-        """V_T = Σ_{t≥2} sup_x ‖∇f_t(x) − ∇f_{t−1}(x)‖² (eq:VT)."""
+        """V_T = Σ_{t≥2} sup_x ‖∇f_t(x) − ∇f_{t−1}(x)‖², Eq. (1.2)."""
         lower, upper = self.variations(domain)
         return Bounds(float(lower.sum()), float(upper.sum()))
 
     def variance(self, domain: Domain) -> Bounds:
-        """W_T: the largest Σ ‖∇f_t(x_t) − μ‖² over all x_1 … x_T, with μ their mean (eq:FT-WT)."""
+        """W_T: the largest Σ ‖∇f_t(x_t) − μ‖² over all x_1 … x_T, with μ their mean, Eq. (6.1)."""
         self.check_domain(domain)
         mean = self.gradients(domain.centre).mean(axis=0)
         options = np.array([self.gradients(x) for x in self._probes(domain)])
@@ -151,7 +151,7 @@ class Losses(ABC):
     def small_loss(
         self, domain: Domain, lipschitz: float | None = None, smoothness: float | None = None
     ) -> Bounds:
-        """F_T = min_X Σ f_t − Σ min_{X₊} f_t (eq:FT-WT). With L = 0, X₊ is the whole space."""
+        """F_T = min_X Σ f_t − Σ min_{X₊} f_t, Eq. (6.1). With L = 0, X₊ is the whole space."""
         best, floor = best_fixed(self, domain), self.floor(domain, lipschitz, smoothness)
         lower = max(0.0, best.value - best.gap - floor.upper)
         return Bounds(lower, max(lower, best.value - floor.lower))

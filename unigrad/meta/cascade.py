@@ -1,4 +1,4 @@
-"""The cascaded corrections of UniGrad.Correct (eq:mid-loss, eq:top-loss-2), which feed MoM."""
+"""The cascaded corrections of UniGrad.Correct in Eqs. (3.16) and (3.17), which feed MoM."""
 
 from typing import NamedTuple
 
@@ -44,18 +44,19 @@ def cascade_predict(state: Cascade, mom: MoM, decisions: Array, weight: Array) -
     for i in range(weight.size):
         moved = distance_squared(decisions[i], state.last_decision[i])
         state.correction[i] = state.gamma_mid * moved
-    for j in range(rows):
+    m_mid, q_mid = mom.mid_hint, mom.mid_weight
+    for j in range(rows):  # Eq. (3.17)
         for i in range(n):
-            mom.mid_hint[j, i] = state.last_loss[j * n + i] + state.correction[j * n + i]
+            m_mid[j, i] = state.last_loss[j * n + i] + state.correction[j * n + i]
     predict_middle(mom)
     for j in range(mom.top_rate.size):
-        if state.shared:
+        if state.shared:  # Eq. (3.16): γ_top ‖q_{t,j} − q_{t−1,j}‖₁² / Z
             mom.top_correction[j] = state.gamma_top * movement(mom, j)
         else:
-            # The top layer pays for the move of x_{t,j}, in place of the corrections below it.
-            mix(mom.mid_weight[j], decisions[j * n :], state.mixture[j])
+            # Section 7.2: the top layer pays for the move of x_{t,j}, not for the moves below it.
+            mix(q_mid[j], decisions[j * n :], state.mixture[j])
             moved = distance_squared(state.mixture[j], state.last_mixture[j])
-            below = dot(mom.mid_weight[j], state.correction[j * n :])
+            below = dot(q_mid[j], state.correction[j * n :])
             mom.top_correction[j] = state.gamma_top * moved - below
     predict_top(mom, weight)
 
@@ -64,7 +65,7 @@ def cascade_predict(state: Cascade, mom: MoM, decisions: Array, weight: Array) -
 def cascade_update(state: Cascade, mom: MoM, decisions: Array, loss: Array) -> None:
     """Learn from the linear losses ⟨g_t, x_{t,i}⟩ / Z, which are also the next round's optimism."""
     rows, n = mom.mid_loss.shape
-    for j in range(rows):
+    for j in range(rows):  # ℓ_mid of Eq. (3.17)
         for i in range(n):
             mom.mid_loss[j, i] = loss[j * n + i] + state.correction[j * n + i]
     for i in range(loss.size):

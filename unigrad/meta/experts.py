@@ -55,7 +55,7 @@ class _Experts(ABC):
 
 
 class MsMwC(_Experts):
-    """eq:msmwc with one fixed rate an expert. Losses and hints lie in [−1, 1]."""
+    """Eq. (3.5) with one fixed rate an expert. Losses and hints lie in [−1, 1]."""
 
     def __init__(self, rates: ArrayLike, prior: ArrayLike | None = None) -> None:
         self._rate = arguments.finite("rates", rates, (None,))
@@ -125,7 +125,7 @@ class OptimisticProd(_Experts):
 
 
 class AnytimeProd(OptimisticProd):
-    """The anytime form (eq:omlprod-variant-weight), which experts may join between rounds."""
+    """The anytime form, Eq. (6.13), which experts may join between rounds."""
 
     _anytime = True
 

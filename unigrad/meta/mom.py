@@ -13,19 +13,19 @@ from unigrad.meta.msmwc import BIAS, msmwc_predict, msmwc_update
 class MoM(NamedTuple):
     """The middle learners share one row of losses and hints, or have a row each."""
 
-    bias: float
-    top_rate: Array  # M
-    top_log_anchor: Array
+    bias: float  # the 16 in b = 16 ε (ℓ − m)²
+    top_rate: Array  # ε_j, for each of the M middle learners
+    top_log_anchor: Array  # log q̂_t
     top_correction: Array  # added to both the hint and the loss of this round
-    top_hint: Array
-    top_loss: Array
-    top_weight: Array
-    mid_rate: Array  # M × N
-    mid_log_anchor: Array
-    mid_weight: Array
-    mid_previous: Array  # the weights of the round before
-    mid_hint: Array  # 1 × N or M × N
-    mid_loss: Array
+    top_hint: Array  # m_top
+    top_loss: Array  # ℓ_top
+    top_weight: Array  # q_t
+    mid_rate: Array  # 2ε_j: M × N
+    mid_log_anchor: Array  # log q̂_{t,j}
+    mid_weight: Array  # q_{t,j}
+    mid_previous: Array  # q_{t−1,j}
+    mid_hint: Array  # m_mid: 1 × N or M × N
+    mid_loss: Array  # ℓ_mid, of the same shape
     work: Array
 
 
@@ -62,12 +62,11 @@ def new_mom(experts: int, count: int, c0: float, *, bias: float = BIAS, rows: in
 
 @compiled
 def predict_middle(state: MoM) -> None:
-    """Each q_{t,j} of eq:MSMWC-mid, from `mid_hint`."""
+    """Each q_{t,j} of Eq. (3.10), from `mid_hint`."""
+    eps, log_q_hat, q = state.mid_rate, state.mid_log_anchor, state.mid_weight
     for j in range(state.top_rate.size):
-        hint = state.mid_hint[min(j, state.mid_hint.shape[0] - 1)]
-        msmwc_predict(
-            state.mid_rate[j], state.mid_log_anchor[j], hint, state.mid_weight[j], state.work
-        )
+        m = state.mid_hint[min(j, state.mid_hint.shape[0] - 1)]
+        msmwc_predict(eps[j], log_q_hat[j], m, q[j], state.work)
 
 
 @vectorised
@@ -81,25 +80,23 @@ def movement(state: MoM, j: int) -> float:
 
 @compiled
 def predict_top(state: MoM, weight: Array) -> None:
-    """q_t of eq:MSMWC-top, and the weights p_t = Σⱼ q_{t,j} q_{t,j,·} of eq:meta-output."""
+    """q_t of Eq. (3.11), and the weights p_t = Σⱼ q_{t,j} q_{t,j,·} of Eq. (3.12)."""
     rows, experts = state.mid_hint.shape
+    m_top, m_mid, q_top, q_mid = state.top_hint, state.mid_hint, state.top_weight, state.mid_weight
     for j in range(state.top_rate.size):
-        expected = dot(state.mid_hint[min(j, rows - 1)], state.mid_weight[j])
-        state.top_hint[j] = expected + state.top_correction[j]
-    msmwc_predict(
-        state.top_rate, state.top_log_anchor, state.top_hint, state.top_weight, state.work
-    )
+        m_top[j] = dot(m_mid[min(j, rows - 1)], q_mid[j]) + state.top_correction[j]  # Eq. (3.16)
+    msmwc_predict(state.top_rate, state.top_log_anchor, m_top, q_top, state.work)
     for i in range(weight.size):
         weight[i] = 0.0
     for j in range(state.top_rate.size):
         row = weight[min(j, rows - 1) * experts :]
         for i in range(experts):
-            row[i] += state.top_weight[j] * state.mid_weight[j, i]
+            row[i] += q_top[j] * q_mid[j, i]
 
 
 @compiled
 def mom_update(state: MoM) -> None:
-    """Both layers' q̂_{t+1}, from `mid_loss`."""
+    """Both layers' q̂_{t+1} of Eqs. (3.10) and (3.11), from `mid_loss`."""
     for j in range(state.top_rate.size):
         row = min(j, state.mid_loss.shape[0] - 1)
         loss, hint = state.mid_loss[row], state.mid_hint[row]

@@ -1,4 +1,7 @@
-"""MsMwC with fixed learning rates (eq:msmwc): mirror descent with ψ(p) = Σ pᵢ log pᵢ / εᵢ.
+"""MsMwC with fixed learning rates, Eq. (3.5): mirror descent with ψ(p) = Σ pᵢ log pᵢ / εᵢ.
+
+In the paper's symbols, `rate` is ε, `hint` is the optimism m_t, `loss` is ℓ_t, `weight` is p_t, and
+`log_anchor` is log p̂_t.
 
 Weights are kept as logarithms. Where all rates are equal, `log_anchor` is log p̂ up to a
 constant, which no update can see, and this saves half of the exponentials.
@@ -60,7 +63,7 @@ def msmwc_predict(rate: Array, log_anchor: Array, hint: Array, weight: Array, wo
 def msmwc_update(
     rate: Array, bias: float, log_anchor: Array, loss: Array, hint: Array, work: Array
 ) -> None:
-    """p̂_{t+1} = argmin ⟨ℓ_t + b_t, p⟩ + D_ψ(p, p̂_t)."""
+    """p̂_{t+1} = argmin ⟨ℓ_t + b_t, p⟩ + D_ψ(p, p̂_t), where b_t = bias · ε (ℓ_t − m_t)²."""
     for i in range(rate.size):
         log_anchor[i] -= rate[i] * (loss[i] + bias * rate[i] * (loss[i] - hint[i]) ** 2)
     if equal_rates(rate):

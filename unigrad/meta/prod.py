@@ -1,4 +1,4 @@
-"""Optimistic-Adapt-ML-Prod (eq:omlprod) and its anytime form (eq:omlprod-variant-weight)."""
+"""Optimistic-Adapt-ML-Prod, Eq. (4.5), and its anytime form, Eqs. (6.10) and (6.13)."""
 
 import math
 from typing import NamedTuple
@@ -9,14 +9,16 @@ from unigrad.algebra import dot
 from unigrad.arrays import Array
 from unigrad.compiler import compiled
 
-CAP = 1 / 8  # of eq:omlprod-lr
-ANYTIME_FLOOR = 5.0  # of eq:anytime-lr
+CAP = 1 / 8  # of Eq. (4.7)
+ANYTIME_FLOOR = 5.0  # of Eq. (6.12)
 
 
 class Prod(NamedTuple):
-    cap: float
-    numerator: float
-    floor: float
+    """The learning rates are ε = min(cap, √(numerator / (floor + Σ (r − m)²)))."""
+
+    cap: float  # 1/8 in Eq. (4.7), none in Eq. (6.12)
+    numerator: float  # log N in Eq. (4.7), 1 in Eq. (6.12)
+    floor: float  # 0 in Eq. (4.7), 5 in Eq. (6.12)
     hopeful: int  # this many leading experts get an optimism; the rest get 0
     follow_range: bool
     span: Array  # one number: the range assumed for r − m, which is 1 in the paper
@@ -37,7 +39,7 @@ def new_prod(
     span: float = 1.0,
     follow_range: bool = False,
 ) -> Prod:
-    """W₀ = 1/N with eq:omlprod-lr, or W₀ = 1 with eq:anytime-lr. `boost` multiplies ε²."""
+    """W₀ = 1/N with Eq. (4.7), or W₀ = 1 with Eq. (6.12). `boost` multiplies ε²."""
     numerator = boost if anytime else boost * math.log(max(experts, 2))
     state = Prod(
         cap=math.inf if anytime else float(cap),
@@ -58,7 +60,7 @@ def new_prod(
 
 @compiled
 def learning_rate(state: Prod, variance: float) -> float:
-    """min(1/8, √(log N / variance)), or √(1 / (5 + variance)) for the anytime form."""
+    """Eq. (4.7): ε = min(1/8, √(log N / variance)). Eq. (6.12): ε = √(1 / (5 + variance))."""
     span = state.span[0]
     seen = state.floor * span**2 + variance
     if seen == 0.0:
@@ -68,20 +70,21 @@ def learning_rate(state: Prod, variance: float) -> float:
 
 @compiled
 def prod_predict(state: Prod, guess: Array) -> None:
-    """pᵢ ∝ εᵢ exp(εᵢmᵢ) Wᵢ, where mᵢ = z − guessᵢ and z = ⟨p, guess⟩ (eq:Bregman-optimism).
+    """pᵢ ∝ εᵢ exp(εᵢmᵢ) Wᵢ of Eq. (4.5), with mᵢ = z − guessᵢ of Eq. (4.6) and z = ⟨p, guess⟩.
 
     `guess` is the expected loss of each expert. z solves a fixed point in one dimension, which
     Newton's method finds; a step that leaves the bracket is replaced by bisection.
     """
-    p, m, rate, hopeful = state.weight, state.optimism, state.rate, state.hopeful
+    p, m, eps, log_W = state.weight, state.optimism, state.rate, state.log_potential
+    hopeful = state.hopeful
     low, high, top = math.inf, -math.inf, -math.inf
     for i in range(p.size):
         low, high = min(low, guess[i]), max(high, guess[i])
         if i >= hopeful:
-            top = max(top, state.log_potential[i])
+            top = max(top, log_W[i])
     rest = rest_loss = 0.0
     for i in range(hopeful, p.size):
-        p[i] = rate[i] * math.exp(state.log_potential[i] - top)
+        p[i] = eps[i] * math.exp(log_W[i] - top)
         rest += p[i]
         rest_loss += p[i] * guess[i]
 
@@ -91,14 +94,14 @@ def prod_predict(state: Prod, guess: Array) -> None:
         peak = top
         for i in range(hopeful):
             m[i] = z - guess[i]
-            peak = max(peak, state.log_potential[i] + rate[i] * m[i])
+            peak = max(peak, log_W[i] + eps[i] * m[i])
         share = math.exp(top - peak)
         total, excess, slope = share * rest, share * (z * rest - rest_loss), 0.0
         for i in range(hopeful):
-            p[i] = rate[i] * math.exp(state.log_potential[i] + rate[i] * m[i] - peak)
+            p[i] = eps[i] * math.exp(log_W[i] + eps[i] * m[i] - peak)
             total += p[i]
             excess += p[i] * m[i]
-            slope += p[i] * rate[i] * m[i]
+            slope += p[i] * eps[i] * m[i]
         # excess / total = z − ⟨p, guess⟩
         if hopeful == 0 or abs(excess) <= tolerance * total or high - low <= tolerance:
             break
@@ -113,21 +116,22 @@ def prod_predict(state: Prod, guess: Array) -> None:
 
 @compiled
 def prod_update(state: Prod, loss: Array) -> None:
-    """One step of eq:omlprod, with the last term squared and the potentials kept as logarithms."""
-    mixture, learn = dot(state.weight, loss), True
+    """One step of Eq. (4.5), with the last term squared and the potentials kept as logarithms."""
+    p, m, eps, log_W = state.weight, state.optimism, state.rate, state.log_potential
+    mixture, learn = dot(p, loss), True
     if state.follow_range:
         # ε was not chosen for a round that breaks the range, so that round only widens it. Each
         # time it grows by a quarter at least, which keeps such rounds few.
         widest = 0.0
         for i in range(loss.size):
-            widest = max(widest, abs(mixture - loss[i] - state.optimism[i]))
+            widest = max(widest, abs(mixture - loss[i] - m[i]))
         if widest > state.span[0]:
             state.span[0], learn = max(widest, 1.25 * state.span[0]), False
     for i in range(loss.size):
-        regret = mixture - loss[i] if learn else 0.0
-        surprise = regret - state.optimism[i] if learn else 0.0
-        old_rate = state.rate[i]
+        r = mixture - loss[i] if learn else 0.0
+        surprise = r - m[i] if learn else 0.0
+        old_eps = eps[i]
         state.variance[i] += surprise**2
-        state.rate[i] = learning_rate(state, state.variance[i])
-        gain = old_rate * regret - old_rate**2 * surprise**2
-        state.log_potential[i] = (state.log_potential[i] + gain) * state.rate[i] / old_rate
+        eps[i] = learning_rate(state, state.variance[i])
+        gain = old_eps * r - old_eps**2 * surprise**2
+        log_W[i] = (log_W[i] + gain) * eps[i] / old_eps

@@ -33,12 +33,13 @@ def tilted_predict(state: Tilted, weight: Array) -> None:
 @compiled
 def tilted_update(state: Tilted, bank: Bank, g: Array, x: Array) -> None:
     """πᵢ ← πᵢ exp(ηr − η²s), where r = ⟨g, x − xᵢ⟩ and s ≥ r² is the penalty of its surrogate."""
-    for i in range(state.rate.size):
-        regret = dot_difference(g, x, bank.decision[i])
+    G, D, eta = state.lipschitz, state.diameter, state.rate
+    for i in range(eta.size):
+        r = dot_difference(g, x, bank.decision[i])
         if bank.rule[i] == NEWTON:
-            penalty = regret**2
+            s = r**2
         elif bank.rule[i] == INVERSE_TIME:
-            penalty = state.lipschitz**2 * distance_squared(x, bank.decision[i])
+            s = G**2 * distance_squared(x, bank.decision[i])
         else:
-            penalty = (state.lipschitz * state.diameter) ** 2
-        state.log_weight[i] += state.rate[i] * regret - state.rate[i] ** 2 * penalty
+            s = (G * D) ** 2
+        state.log_weight[i] += eta[i] * r - eta[i] ** 2 * s

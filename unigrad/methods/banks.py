@@ -23,36 +23,37 @@ class Setting:
 
 
 def pool(horizon: int) -> list[float]:
-    """eq:candidate-pool: 2^k / T for k = 0 … ⌈log₂T⌉."""
+    """Eq. (2.5): the guesses of λ or α, 2^k / T for k = 0 … ⌈log₂T⌉."""
     return [2**k / horizon for k in range((horizon - 1).bit_length() + 1)]
 
 
 def anytime_pool(t: int) -> list[float]:
-    """eq:candidate-active-anytime: 2^−i, from round 2^i on."""
+    """Eq. (6.9): the guess 2^−i, from round 2^i on."""
     return [2.0**-i for i in range(t.bit_length())]
 
 
 def convex(setting: Setting, optimistic: bool) -> Member:
-    """η_t = min(D / √(1 + V̄_{t−1}), 1/κ) (lem:convex-base), or D / (G√t) without optimism."""
-    reach = setting.constants.step_scale * setting.domain.diameter
+    """Lemma 21: η_t = min(D / √(1 + V̄_{t−1}), 1/κ), or D / (G√t) without optimism."""
+    c, G = setting.constants, setting.lipschitz
+    D = c.step_scale * setting.domain.diameter
     if optimistic:
-        return Member(CONVEX, 0.0, ADAPTIVE, setting.constants.kappa, reach)
-    return Member(CONVEX, 0.0, INVERSE_ROOT, 0.0, reach / setting.lipschitz)
+        return Member(CONVEX, 0.0, ADAPTIVE, offset=c.kappa, slope=D)
+    return Member(CONVEX, 0.0, INVERSE_ROOT, offset=0.0, slope=D / G)
 
 
 def strongly_convex(setting: Setting, curvature: float) -> Member:
-    """η_t = 2 / (κ + λt) (lem:str-convex-base)."""
-    c = setting.constants
-    bend = 2 * c.surrogate * curvature
-    return Member(STRONGLY_CONVEX, curvature, INVERSE_TIME, c.kappa, curvature, bend)
+    """Lemma 19: η_t = 2 / (κ + λt), where λ is `curvature`."""
+    c, lam = setting.constants, curvature
+    bend = 2 * c.surrogate * lam
+    return Member(STRONGLY_CONVEX, lam, INVERSE_TIME, offset=c.kappa, slope=lam, bend=bend)
 
 
 def exp_concave(setting: Setting, curvature: float) -> Member:
-    """U_t = (κ + αG²/2) I + (α/2) Σ ∇∇ᵀ (lem:exp-concave-base)."""
-    c = setting.constants
-    offset = c.kappa + curvature * setting.lipschitz**2 / 2
-    bend = 2 * c.surrogate * curvature
-    return Member(EXP_CONCAVE, curvature, NEWTON, offset, curvature / 2, bend)
+    """Lemma 20: U_t = (κ + αG²/2) I + (α/2) Σ ∇∇ᵀ, where α is `curvature`."""
+    c, G, alpha = setting.constants, setting.lipschitz, curvature
+    offset = c.kappa + alpha * G**2 / 2
+    bend = 2 * c.surrogate * alpha
+    return Member(EXP_CONCAVE, alpha, NEWTON, offset=offset, slope=alpha / 2, bend=bend)
 
 
 def universal(setting: Setting, guesses: list[float], optimistic: bool) -> list[Member]:

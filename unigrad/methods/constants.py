@@ -36,7 +36,7 @@ class Constants:
 
 
 def normaliser(G: Any, D: Any, gamma_top: Any, gamma_mid: Any, largest: Largest = max) -> Any:
-    """Z of eq:mid-loss."""
+    """Z of Eq. (3.17)."""
     return largest(G * D + gamma_mid * D**2, 1 + gamma_mid * D**2 + 2 * gamma_top)
 
 
@@ -140,7 +140,7 @@ def game(G: Any, D: Any, L: Any, largest: Largest = max, root_two: Any = 2**0.5)
 
 
 def conference(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
-    """The least constants with which eq:sta-de-23-top and eq:sta-de-23-mid cancel.
+    """The least constants with which Eqs. (7.1) and (7.2) cancel.
 
     As in Theorem 1 the meta regret leaves (C₁/2)‖x_t − x_{t−1}‖², and each layer of the cascade
     doubles what it passes down.

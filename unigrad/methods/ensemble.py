@@ -45,7 +45,7 @@ def advance(state: Ensemble, learn: bool) -> None:
     bank, g, x, loss = state.bank, state.gradient, state.decision, state.loss
     origin = x if state.centred else state.region.centre
     if learn:
-        for i in range(loss.size):
+        for i in range(loss.size):  # each expert's linear loss ⟨g_t, x_{t,i}⟩, scaled
             loss[i] = dot_difference(g, bank.decision[i], origin) / state.scale
         if state.meta == PROD:
             prod_update(state.prod, loss)
@@ -59,7 +59,7 @@ def advance(state: Ensemble, learn: bool) -> None:
 
     base_predict(bank, state.region)
     if state.meta == PROD:
-        for i in range(loss.size):
+        for i in range(loss.size):  # Eq. (4.6): the last gradient stands in for the next
             loss[i] = dot_difference(g, bank.decision[i], state.region.centre) / state.scale
         prod_predict(state.prod, loss)
         assign(state.weight, state.prod.weight)
@@ -67,4 +67,4 @@ def advance(state: Ensemble, learn: bool) -> None:
         cascade_predict(state.cascade, state.mom, bank.decision, state.weight)
     elif state.meta == TILTED:
         tilted_predict(state.tilted, state.weight)
-    mix(state.weight, bank.decision, x)
+    mix(state.weight, bank.decision, x)  # x_t = Σᵢ p_{t,i} x_{t,i}
