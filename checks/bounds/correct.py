@@ -16,7 +16,7 @@ from unigrad.methods.catalogue import METHODS
 
 
 def movement_budget(setting: Setting) -> float:
-    """What eq:thm1 eq can pay for each unit of Σ‖x_t − x_{t−1}‖², by lem:decompose-three-layer."""
+    """What Eq. (A.4) can pay for each unit of Σ‖x_t − x_{t−1}‖², by Lemma 5."""
     c, D = setting.constants, setting.domain.diameter
     return min(loss_scale(setting) * c.c0 / (8 * D**2), c.gamma_top / (4 * D**2), c.gamma_mid / 2)
 

@@ -16,18 +16,18 @@ class Driver(NamedTuple):
 
 
 def from_variation(V: Any, L: float, *, correct: bool) -> Driver:
-    """lemma:empirical-GV-stability for Correct, and eq:empirical-VT-de for Bregman."""
+    """Lemma 1 for Correct, and Eq. (C.14) for Bregman."""
     return Driver(2 * V, 2 * L**2) if correct else Driver(3 * V, 12 * L)
 
 
 def from_variance(W: float) -> Driver:
-    """eq:to-variance."""
+    """Eq. (6.3): V̄_T ≤ 4W_T."""
     return Driver(4 * W)
 
 
 def from_sea(
     noise: float, drift: float, noise_max: float, drift_max: float, L: float, *, correct: bool
 ) -> Driver:
-    """eq:SEA-correction and eq:SEA-bregman, which hold in expectation."""
+    """Eq. (6.5) for Correct and Eq. (6.6) for Bregman, which hold in expectation."""
     factor, leak = (4, 4 * L**2) if correct else (5, 20 * L)
     return Driver(factor * (2 * noise + drift), leak, factor * (2 * noise_max + drift_max))

@@ -24,7 +24,7 @@ def rate(*offers: tuple[float, float]) -> float:
 
 
 def prod_potential(experts: Any, rounds: Any) -> Any:
-    """The logarithm of Prod's largest total potential, as in lem:optimistic-mlprod."""
+    """The logarithm of Prod's largest total potential, as in Lemma 8."""
     return np.log(1 + experts / math.e * (1 + np.log(rounds + 1)))
 
 
@@ -41,12 +41,12 @@ def anytime_constants(experts: Any, rounds: Any) -> tuple[Any, Any]:
 
 
 def mom_entropy(experts: int, c0: float, rates: Any) -> Any:
-    """(1/ε) log(N / (3 C₀² ε²)), the first term of lem:two-layer-MsMwC."""
+    """(1/ε) log(N / (3 C₀² ε²)), the first term of Lemma 4."""
     return np.log(experts / (3 * c0**2 * rates**2)) / rates
 
 
 def convex_constant(G: float, D: float, kappa: float) -> float:
-    """All of lem:convex-base's bound but 5D√(1 + V̄) and the negative term."""
+    """All of Lemma 21's bound but 5D√(1 + V̄) and the negative term."""
     return kappa * D**2 + 5 * D * G**2
 
 

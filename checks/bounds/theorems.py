@@ -15,13 +15,13 @@ from unigrad.methods.ensemble import CASCADE
 
 # The methods that have an explicit bound, and the statement that it makes explicit.
 BOUNDED = {
-    "correct": "thm:unigrad-correct",
-    "bregman": "thm:unigrad-bregman",
-    "correct++": "thm:unigrad-correct-1grad",
-    "bregman++": "thm:unigrad-bregman-1grad",
-    "minimax": "prop:recover-MetaGrad",
-    "game": "thm:game",
-    "anytime": "thm:anytime",
+    "correct": "thm:unigrad-correct",  # Theorem 1
+    "bregman": "thm:unigrad-bregman",  # Theorem 2
+    "correct++": "thm:unigrad-correct-1grad",  # Theorem 3
+    "bregman++": "thm:unigrad-bregman-1grad",  # Theorem 4
+    "minimax": "prop:recover-MetaGrad",  # Proposition 2
+    "game": "thm:game",  # Theorem 7
+    "anytime": "thm:anytime",  # Theorem 8
 }
 
 

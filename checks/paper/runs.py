@@ -116,7 +116,7 @@ class Run:
 
 
 def _tuning(small: bool, c0: float, gamma: float, kappa: float) -> dict[str, float]:
-    # C₀ ≥ 4γ_top and C₀ ≥ 32, which is all that eq:thm1 eq asks.
+    # C₀ ≥ 4γ_top and C₀ ≥ 32, which is all that Eq. (A.4) asks.
     return {"c0": c0, "gamma_top": gamma, "gamma_mid": gamma / 2, "kappa": kappa} if small else {}
 
 

@@ -1,4 +1,4 @@
-"""The paper's 33 labelled statements, in its order, and what each rests on.
+"""The paper's 33 labelled statements, in its order, what each rests on, and equation numbers.
 
 Every O(log V) is read as O(log(e + V)), and factors of log log T as constants, as the paper does.
 """
@@ -273,11 +273,40 @@ STATEMENTS = {
     ),
 }
 
+# Where the PDF prints each equation that a claim is named after.
+EQUATIONS = {
+    "eq:meta-stability-de": "Eq. (3.13)",
+    "eq:negative-Bregman": "Eq. (5.5)",
+    "eq:self-bounding/restricted": "Section 6.1",  # in the text above Eq. (6.2), with no number
+    "eq:to-small-loss": "Eq. (6.2)",
+    "eq:to-variance": "Eq. (6.3)",
+    "eq:SEA-correction": "Eq. (6.5)",
+    "eq:SEA-bregman": "Eq. (6.6)",
+    "eq:RVU": "Eq. (6.7)",
+    "eq:lem1 eq1": "Eq. (A.3)",
+    "eq:thm1 eq": "Eq. (A.4)",
+    "eq:self-bounding": "Eq. (B.2)",
+    "eq:meta-decompose": "Eq. (B.3)",
+    "eq:base-decompose": "Eq. (B.4)",
+    "eq:thm3 VbT-to-VT": "Eq. (C.8)",
+    "eq:empirical-VT-de": "Eq. (C.14)",
+    "eq:thm4 VbT-to-VT": "Eq. (C.21)",
+    "eq:FT cvx": "Eq. (D.7)",
+}
+
+
+def _equation_number(name: str) -> str:
+    """The number of the claim `name` or of the nearest claim above it, and else empty."""
+    while name and name not in EQUATIONS:
+        name = name.rpartition("/")[0]
+    return EQUATIONS.get(name, "")
+
 
 def about(name: str, **fields: Any) -> tuple[str, About]:
-    """A claim's name and its About, as `claim` takes them. The table fills in a labelled one."""
+    """A claim's name and its About, as `claim` takes them. The tables fill in a labelled one."""
     label, _, suffix = name.partition("/")
     known: dict[str, Any] = {"kind": "outside" if label == "outside" else "step"}
+    known["number"] = _equation_number(name)
     if label in STATEMENTS:
         entry = STATEMENTS[label]
         known |= {"number": entry.number, "assumptions": entry.assumptions}

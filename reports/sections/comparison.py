@@ -1,4 +1,4 @@
-"""The paper's main table (table:main) and its claims about rates, beside the measured laws."""
+"""The paper's main table (Table 1) and its claims about rates, beside the measured laws."""
 
 from typing import Any
 

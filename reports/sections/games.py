@@ -1,4 +1,4 @@
-"""The paper's table of games (table:game), beside the measured laws."""
+"""The paper's table of games (Table 3), beside the measured laws."""
 
 import functools
 from typing import Any

@@ -71,8 +71,8 @@ def _title(claim: Json) -> str:
 
 
 def _place(claim: Json) -> str:
-    """Only a claim under the bare label is the statement itself."""
-    if claim["kind"] == "statement":
+    """Only a claim under the bare label is the statement itself. An equation is its own place."""
+    if claim["kind"] == "statement" or (claim["name"].startswith("eq:") and claim["number"]):
         return str(claim["number"])
     if claim["kind"] == "outside":
         return "A borrowed result"

@@ -98,7 +98,7 @@ GUESS = Real(1e-3, 1, log=True)
     y=UNIT,
 )
 def strongly_convex_surrogate(a: float, x: float, y: float) -> Inequality:
-    """eq:surrogate-scvx is λᵢ-strongly convex, as Theorem 4 needs in order to use Lemma 19."""
+    """The surrogate (5.1) is λᵢ-strongly convex, as Theorem 4 needs in order to use Lemma 19."""
     return Inequality(a / 2 * (x - y) ** 2, a / 4 * (x - y) ** 2)  # the right side is D_h(y, x)
 
 
@@ -126,7 +126,7 @@ def strongly_convex_surrogate_repaired(
     y=UNIT,
 )
 def exp_concave_surrogate(a: float, x: float, y: float) -> Inequality:
-    """eq:surrogate-exp-cvx is αᵢ-exp-concave, as Theorem 4 needs in order to use Lemma 20."""
+    """The surrogate (5.2) is αᵢ-exp-concave, as Theorem 4 needs in order to use Lemma 20."""
     slope = 1 + a / 2 * x  # of h(u) = u + (αᵢ/4)u², for g = 1 and x_t = 0
     return Inequality(a / 2 * (slope * (x - y)) ** 2, a / 4 * (x - y) ** 2)
 

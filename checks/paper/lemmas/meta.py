@@ -122,7 +122,7 @@ def _one_good_expert(
 ) -> Inequality:
     """Lemma 8 for an expert with loss 0 and optimism `good`, among others with `gap` and `bad`.
 
-    This is eq:omlprod written out, with (r − m) raised to `power` in its last term.
+    This is Eq. (4.5) written out, with (r − m) raised to `power` in its last term.
     """
     log_n = np.log(0 * gap + experts)  # as a number of the same kind as the inputs
     sizes, hints, losses = (1, experts - 1), (good, bad), (0, gap)
@@ -164,7 +164,7 @@ def prod_as_printed(experts: int, rounds: int, gap: float, good: float, bad: flo
 
 @claim(*about("lem:optimistic-mlprod/repaired", cases=(100, 2000), examples=MISLED), **ONE_GOOD)
 def prod_repaired(experts: int, rounds: int, gap: float, good: float, bad: float) -> Inequality:
-    """Lemma 8 with its printed C₀ and C₂, when eq:omlprod has (r − m)² and |m| ≤ 1."""
+    """Lemma 8 with its printed C₀ and C₂, when Eq. (4.5) has (r − m)² and |m| ≤ 1."""
     return _one_good_expert(experts, rounds, gap, good, bad, power=2)
 
 

@@ -117,7 +117,7 @@ def optimism_step_repaired(method: str, problem: Scenario, tuning: Tuning) -> In
     own=MOVES,
 )
 def centring(g: Array, x: Array, own: Array) -> Inequality:
-    """Z²V* ≤ 4Σr², with V* from the losses of eq:mid-loss: the third step of eq:meta-exp."""
+    """Z²V* ≤ 4Σr², with V* from the losses of Eq. (3.17): the third step of Eq. (A.6)."""
     x, own = _from_centre(x), _from_centre(own)
     return Inequality(np.sum(_changes(g * own) ** 2), 4 * np.sum((g * (x - own)) ** 2))
 

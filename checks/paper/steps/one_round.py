@@ -36,7 +36,7 @@ def _first_round(run: Run, i: int) -> int:
 
 
 def _received(run: Run, i: int, start: int) -> Array:
-    """∇f_t(x_{t,i}), or the gradient of eq:surrogate-scvx or eq:surrogate-exp-cvx."""
+    """∇f_t(x_{t,i}), or the gradient of the surrogate in Eq. (5.1) or (5.2)."""
     member, own = run.record.members[i], run.record.base_decisions[start:, i]
     if not METHODS[run.setting.method].one_gradient:
         return run.losses.gradients(own)
@@ -122,7 +122,7 @@ def prod_round(method: str, problem: Scenario) -> list[Inequality]:
 
 
 def correct_losses(run: Run) -> tuple[Array, Array, Array, Array]:
-    """ℓ and m of the middle layer (eq:mid-loss), and then of the top layer (eq:top-loss-2)."""
+    """ℓ and m of the middle layer, Eq. (3.17), and then of the top layer, Eq. (3.16)."""
     record, c = run.record, run.setting.constants
     Z, own = normaliser(run.G, run.D, c.gamma_top, c.gamma_mid), record.base_decisions
     linear = np.einsum("tk,tik->ti", run.g, own - run.domain.centre)

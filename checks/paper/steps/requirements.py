@@ -29,7 +29,7 @@ def _shared(D: Any, c: Constants) -> list[tuple[Any, Any]]:
 def _cancel(D: Any, c: Constants, moves: Any, own: Any, share: int) -> list[tuple[Any, Any]]:
     """What must hold for moves · S + own · Sᵢ to vanish against the negative terms.
 
-    lem:decompose-three-layer turns S into the three layers' movements, which eq:thm1 eq has with
+    Lemma 5 turns S into the three layers' movements, which Eq. (A.4) has with
     the coefficients C₀/2, γ_top and γ_mid. Its γ_mid Sᵢ meets the base learner's κ/share.
     """
     layers = [
@@ -167,7 +167,7 @@ def theorem_2_repaired(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
 def _theorem_2(G: Any, D: Any, L: Any, c3: Any, ops: Numbers) -> Pairs:
     """C₃ is in units of C₀/λ, and each pair is multiplied through by its denominators."""
     return [
-        (G**2, c3),  # C₀G²/(2C₃) ≤ λ/2, from eq:scvx-meta
+        (G**2, c3),  # C₀G²/(2C₃) ≤ λ/2, from Eq. (B.8)
         (2 * 192 * L * G**2, 384 * L * G**2),
         (2 * 192 * L, 384 * L),
         (5 * D * L, 2 * 5 * D * L),

@@ -24,7 +24,7 @@ CASES = (10, 100)
 CORRECT_NOTE = (
     "Correct's constants put its bounds below the trivial GDT only where GD is small, so the cases "
     "include such scales. In the curved classes the bound assumes the step that the claim "
-    "thm:unigrad-correct/centring refutes."
+    "thm:unigrad-correct/centring refutes, in the proof of Theorem 1."
 )
 
 
