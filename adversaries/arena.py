@@ -20,7 +20,14 @@ CLASSES = (CONVEX, EXP_CONCAVE, STRONGLY_CONVEX)
 
 @dataclass(frozen=True)
 class Instance:
-    """A sequence of losses, with what its construction guarantees. None means not stated."""
+    """A sequence of `losses` on a `domain`, with what its construction guarantees.
+
+    `name`: the family or the opponent that made it.
+    `kind`: its class, one of `CLASSES`.
+    `lipschitz`, `smoothness`, `curvature`: G, L, and λ or α (0 for convex losses).
+    `variation`, `small_loss`, `variance`: V_T, F_T and W_T, or None if not stated.
+    `violates`: the assumption that it breaks on purpose, if any.
+    """
 
     name: str
     losses: Losses
@@ -28,15 +35,18 @@ class Instance:
     kind: str
     lipschitz: float
     smoothness: float
-    curvature: float  # λ or α, and 0 for convex losses
-    variation: float | None = None  # V_T
-    small_loss: float | None = None  # F_T
-    variance: float | None = None  # W_T
-    violates: str | None = None  # the assumption that it breaks on purpose
+    curvature: float
+    variation: float | None = None
+    small_loss: float | None = None
+    variance: float | None = None
+    violates: str | None = None
 
 
 class Arena:
-    """A domain, a class of losses and a gradient bound G. With c the centre and A the amplitude:
+    """Turns signals into losses of the class `kind` on `domain`, with the bound G = `lipschitz`.
+
+    A signal has one vector s_t a round, of norm at most 1. With c the centre of the domain, and
+    the amplitude A the part of G which the curvature leaves for the signal:
 
     convex            f_t(x) = A⟨s_t, x⟩
     strongly-convex   f_t(x) = A⟨s_t, x⟩ + (λ/2)‖x − c‖²
@@ -93,14 +103,14 @@ class Arena:
         self.amplitude = G - self.smoothness * extent
 
     def curvature_for(self, method: str) -> float:
-        """The curvature to tell a method: the arena's own, or for a Newton step the α of its λ."""
+        """The curvature to tell `method`: the arena's own, or for a Newton step the α of its λ."""
         newton = method in METHODS and METHODS[method].bank == EXP_CONCAVE
         if newton and self.kind == STRONGLY_CONVEX:
             return implied_exp_concavity(self.curvature, self.lipschitz)
         return self.curvature
 
     def losses(self, signal: Array) -> Losses:
-        """The losses of a signal of shape (rounds, width)."""
+        """The losses of a `signal` of shape (rounds, width)."""
         s = arguments.finite("signal", signal, (None, self.width))
         if np.einsum("tk,tk->t", s, s).max() > 1 + 1e-12:
             raise ValueError("Each row of a signal must have a norm of at most 1.")
@@ -112,13 +122,13 @@ class Arena:
         return Quadratic(np.tile(self.domain.centre, (len(s), 1)), self.curvature, slopes)
 
     def squared(self, directions: Array, signal: Array) -> Losses:
-        """The exp-concave losses, along a direction of one's choice in each round."""
+        """The exp-concave losses of `signal`, one number a round, with e a row of `directions`."""
         root = np.sqrt(self.smoothness)
         rows = root * directions
         return Squared(rows, rows @ self.domain.centre - self.amplitude * signal / root)
 
     def gradient(self, signal: Array, x: Array) -> Array:
-        """The gradient at x of the loss of one round's signal."""
+        """The gradient at `x` of the loss of one round's `signal`."""
         slope = self.amplitude * signal @ self.basis
         away = x - self.domain.region.centre
         if self.kind == EXP_CONCAVE:
@@ -126,7 +136,7 @@ class Arena:
         return slope + self.smoothness * away
 
     def regret(self, signal: Array, decisions: Array) -> float:
-        """The regret of these decisions on `losses(signal)`, whose comparator has a closed form."""
+        """The regret of `decisions`, one row a round, on the losses of `signal`, in closed form."""
         domain, L = self.domain, self.smoothness
         slopes, away = self.amplitude * signal @ self.basis, decisions - domain.region.centre
         total = slopes.sum(axis=0)
@@ -143,11 +153,11 @@ class Arena:
         return float(linear + L / 2 * (np.sum(away**2) - len(signal) * (best @ best)))
 
     def variation(self, signal: Array) -> float:
-        """V_T of `losses(signal)`."""
+        """V_T of the losses of `signal`."""
         return self.amplitude**2 * float(np.sum(np.diff(signal, axis=0) ** 2))
 
     def instance(self, name: str, signal: Array) -> Instance:
-        """`losses(signal)`, with what is known of them."""
+        """The losses of `signal` with what is known of them, as an instance called `name`."""
         spread = self.amplitude**2 * len(signal) * float(signal.var(axis=0).sum())
         return self.describe(
             name,
@@ -157,5 +167,9 @@ class Arena:
         )
 
     def describe(self, name: str, losses: Losses, **stated: float | None) -> Instance:
+        """`losses` with the arena's constants, as an instance called `name`.
+
+        `stated` may give its `variation`, `small_loss` and `variance`.
+        """
         constants = self.lipschitz, self.smoothness, self.curvature
         return Instance(name, losses, self.domain, self.kind, *constants, **stated)  # type: ignore[arg-type]

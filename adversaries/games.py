@@ -23,9 +23,10 @@ class Equilibrium(NamedTuple):
 
 
 class Game:
-    """f(x, y) = xᵀAy + (λ/2)‖x‖² − (λ/2)‖y‖². The x-player minimises, and λ = 0 is bilinear.
+    """f(x, y) = xᵀAy + (λ/2)‖x‖² − (λ/2)‖y‖², with A the `matrix` and λ the `curvature`.
 
-    The paper's Assumption 6 holds when the spectral norm of A and λ are at most 1.
+    The x-player minimises, and λ = 0 is bilinear. The paper's Assumption 6 holds when the spectral
+    norm of A and λ are at most 1.
     """
 
     def __init__(self, matrix: ArrayLike, curvature: float = 0.0) -> None:
@@ -37,18 +38,21 @@ class Game:
 
     @classmethod
     def random(cls, rows: int, columns: int, curvature: float = 0.0, seed: int = 0) -> "Game":
-        """A Gaussian matrix, scaled to a spectral norm of 1."""
+        """A `rows` × `columns` Gaussian A from `seed`, of spectral norm 1. `curvature` is λ."""
         shape = arguments.count("rows", rows), arguments.count("columns", columns)
         matrix = np.random.default_rng(seed).standard_normal(shape)
         return cls(matrix / np.linalg.norm(matrix, 2), curvature)
 
     def value(self, x: Array, y: Array) -> float:
+        """f(x, y): what the move `x` loses to the move `y`."""
         return float(x @ self.matrix @ y + self.curvature / 2 * (x @ x - y @ y))
 
     def best_x(self, y: Array) -> Array:
+        """The x-player's best reply to `y`."""
         return self._reply(self.x_domain, self.matrix @ y)
 
     def best_y(self, x: Array) -> Array:
+        """The y-player's best reply to `x`."""
         return self._reply(self.y_domain, -x @ self.matrix)
 
     def _reply(self, domain: Simplex, slope: Array) -> Array:
@@ -57,7 +61,7 @@ class Game:
         )
 
     def duality_gap(self, x: Array, y: Array) -> float:
-        """max f(x, ·) − min f(·, y), which is 0 exactly at an equilibrium."""
+        """max f(`x`, ·) − min f(·, `y`), which is 0 exactly at an equilibrium."""
         return self.value(x, self.best_y(x)) - self.value(self.best_x(y), y)
 
     def equilibrium(self) -> Equilibrium:
@@ -84,7 +88,7 @@ class Game:
 
 @dataclass(frozen=True)
 class Match:
-    """Both players' moves, one row a round. The regrets are those of every prefix."""
+    """A played `game`, with the moves `xs` and `ys` in rows. Regrets are those of every prefix."""
 
     game: Game
     xs: Array
@@ -121,7 +125,9 @@ def _regrets(losses: Quadratic, moves: Array, domain: Simplex) -> Array:
 def play_game(
     game: Game, x_player: OnlineLearner, y_player: OnlineLearner | str, rounds: int, seed: int = 0
 ) -> Match:
-    """Play a game. The y-player is a learner (honest), or one of the `DISHONEST` by name:
+    """Play `game` for T `rounds`, between the learner `x_player` and `y_player`.
+
+    That is a learner too (honest), or one of the `DISHONEST` by name, whose draws follow `seed`:
 
     best-response  sees x_t and replies at its best
     random         plays a random vertex

@@ -19,9 +19,12 @@ SLACK = 1e-6
 
 @dataclass(frozen=True)
 class Finding:
-    """What a learner did wrong, and in which round, counted from 1."""
+    """What a learner did wrong, as a `message`, and in which `round`, counted from 1.
 
-    kind: str  # raised, wrong-shape, not-finite or outside-domain
+    `kind` is "raised", "wrong-shape", "not-finite" or "outside-domain".
+    """
+
+    kind: str
     round: int
     message: str
 

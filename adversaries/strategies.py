@@ -33,7 +33,7 @@ _ENTRIES = st.sampled_from([0.0, 1.0, -1.0, 0.5, -0.5]) | st.floats(-1, 1, allow
 
 @st.composite
 def domains(draw: st.DrawFn, max_dim: int = 4) -> Domain:
-    """Balls, boxes and simplices. The simplest is the interval [−1, 1]."""
+    """Balls, boxes and simplices of up to `max_dim` dimensions. The simplest is [−1, 1]."""
     dim = draw(st.integers(1, arguments.count("max_dim", max_dim)))
     shape = draw(st.sampled_from([Ball, Box, Simplex][: 2 + (dim > 1)]))
     if shape is Box:
@@ -43,7 +43,7 @@ def domains(draw: st.DrawFn, max_dim: int = 4) -> Domain:
 
 
 def arenas(kinds: Sequence[str] = CLASSES, max_dim: int = 4) -> st.SearchStrategy[Arena]:
-    """An arena of one of the classes, with its default curvature."""
+    """An arena of a class in `kinds`, in up to `max_dim` dimensions, with its default curvature."""
     if isinstance(kinds, str) or not kinds or not set(kinds) <= set(CLASSES):
         raise ValueError(f"kinds must be a list of some of {', '.join(CLASSES)}, not {kinds!r}.")
     return st.builds(Arena, domains(max_dim), st.sampled_from(kinds), _SIZES)
@@ -53,7 +53,7 @@ def arenas(kinds: Sequence[str] = CLASSES, max_dim: int = 4) -> st.SearchStrateg
 def signals(
     draw: st.DrawFn, arena: Arena, max_rounds: int = 32, variation: float | None = None
 ) -> Array:
-    """Any signal of the arena, drawn round by round, with V_T ≤ `variation`."""
+    """Any signal of `arena`, drawn round by round up to `max_rounds`, with V_T ≤ `variation`."""
     row = st.tuples(*[_ENTRIES] * arena.width)
     rows = draw(st.lists(row, min_size=1, max_size=arguments.count("max_rounds", max_rounds)))
     signal = np.array(rows)
@@ -67,7 +67,7 @@ def signals(
 
 @st.composite
 def families(draw: st.DrawFn, arena: Arena, max_rounds: int = 200) -> Instance:
-    """A member of one of the seeded families, with its dial anywhere in its range."""
+    """Up to `max_rounds` losses of a seeded family in `arena`, with its dial anywhere in range."""
     rounds = draw(st.integers(1, arguments.count("max_rounds", max_rounds)))
     names = [*SHAPES, "small-loss", "small-variance", "sea"]
     name = draw(st.sampled_from(names + ["coordinate-coins"] * (arena.kind == EXP_CONCAVE)))
@@ -92,7 +92,10 @@ def families(draw: st.DrawFn, arena: Arena, max_rounds: int = 200) -> Instance:
 def instances(
     draw: st.DrawFn, kinds: Sequence[str] = CLASSES, max_rounds: int = 200, max_dim: int = 4
 ) -> Instance:
-    """Losses that meet the paper's assumptions: a short free signal, or a member of a family."""
+    """Losses that meet the paper's assumptions: a short free signal, or a member of a family.
+
+    Their class is one of `kinds`. They have up to `max_rounds` rounds and `max_dim` dimensions.
+    """
     arena = draw(arenas(kinds, max_dim))
     free = signals(arena, min(max_rounds, 32)).map(lambda signal: arena.instance("free", signal))
     return draw(free | families(arena, max_rounds))
@@ -100,7 +103,10 @@ def instances(
 
 @st.composite
 def violations(draw: st.DrawFn, max_rounds: int = 200, max_dim: int = 4) -> Instance:
-    """Losses that break an assumption on purpose, and say which."""
+    """Losses that break an assumption on purpose, and say which.
+
+    They have up to `max_rounds` rounds and `max_dim` dimensions.
+    """
     arena = draw(arenas([STRONGLY_CONVEX], max_dim))
     rounds = draw(st.integers(2, arguments.count("max_rounds", max_rounds, least=2)))
     family, seed = draw(st.sampled_from([kinked, changing_curvature, contaminated])), draw(_SEEDS)

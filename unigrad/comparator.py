@@ -45,9 +45,11 @@ class Summable(Protocol):
 
 
 class Best(NamedTuple):
+    """The comparator `point`, its `value` Σ f_t(point), and a `gap` of at least value − optimum."""
+
     point: Array
-    value: float  # Σ f_t(point)
-    gap: float  # at least value − optimum
+    value: float
+    gap: float
 
 
 class SolverError(RuntimeError):
@@ -57,7 +59,7 @@ class SolverError(RuntimeError):
 def best_fixed(
     losses: Summable, domain: Domain, *, start: Array | None = None, solver: str = "auto"
 ) -> Best:
-    """The minimiser of Σ f_t over the domain. Raises SolverError if it cannot be certified.
+    """The minimiser of Σ f_t, the sum of `losses`, over `domain`. SolverError if not certified.
 
     `solver="auto"` takes a closed form for linear and quadratic losses. For other smooth ones it
     tries SciPy's SLSQP from `start`, and calls cvxpy if that leaves a gap; the hinge goes to cvxpy
@@ -96,7 +98,10 @@ def best_fixed(
 def best_prefixes(
     losses: Summable, domain: Domain, lengths: Iterable[int] | None = None
 ) -> tuple[Array, Array]:
-    """The value and the gap of `best_fixed` on each prefix, or on those of the given lengths."""
+    """The value and the gap of `best_fixed` over `domain`, on each prefix of `losses`.
+
+    With `lengths`, only on the prefixes of so many rounds.
+    """
     _check(losses, domain)
     ends = np.arange(1, len(losses) + 1) if lengths is None else np.array(list(lengths))
     if ends.size == 0 or ends.dtype.kind != "i" or ends.min() < 1 or ends.max() > len(losses):

@@ -112,7 +112,8 @@ class UniGradClassifier(ClassifierMixin, _UniGrad):
     """Logistic regression, one class against the rest if there are more than two.
 
     `radius` bounds the norm of the coefficients on standardised features. `fit` makes `passes`
-    passes, in a new order each time if `shuffle`. `partial_fit` plays each row once, in order.
+    passes, and if `shuffle`, each in a new order drawn from `random_state`. `partial_fit` plays
+    each row once, in order.
 
     >>> model = UniGradClassifier().fit([[0.0], [1.0], [8.0], [9.0]], list("aabb"))
     >>> model.predict([[7.0]]).tolist()
@@ -120,13 +121,17 @@ class UniGradClassifier(ClassifierMixin, _UniGrad):
     """
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Start afresh, and learn from the rows of `X` and their labels `y`."""
         rows, labels = self._validated(X, y, reset=True)
         check_classification_targets(labels)
         self._begin(rows, np.unique(labels))
         return self._passes(rows, labels)
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:
-        """Learn from more rows. The first call needs `classes`: every label that can occur."""
+        """Learn from more rows `X` and their labels `y`.
+
+        The first call needs `classes`: every label that can occur.
+        """
         first = not hasattr(self, "coef_")
         rows, labels = self._validated(X, y, reset=first)
         check_classification_targets(labels)
@@ -163,16 +168,19 @@ class UniGradClassifier(ClassifierMixin, _UniGrad):
         self.coef_, self.intercept_ = self._weights()
 
     def decision_function(self, X: ArrayLike) -> Array:
+        """The score of each row of `X`: one for each class, or for the second of two classes."""
         scores = self._scores(X)
         return scores[:, 0] if scores.shape[1] == 1 else scores
 
     def predict_proba(self, X: ArrayLike) -> Array:
+        """The probability of each class, for each row of `X`."""
         scores = self._scores(X)
         if scores.shape[1] == 1:
             return expit(np.hstack([-scores, scores]))
         return softmax(log_expit(scores), axis=1)
 
     def predict(self, X: ArrayLike) -> Array:
+        """The likeliest class of each row of `X`."""
         scores = self.decision_function(X)
         return self.classes_[
             (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
@@ -182,16 +190,19 @@ class UniGradClassifier(ClassifierMixin, _UniGrad):
 class UniGradRegressor(RegressorMixin, _UniGrad):
     """Least squares, with the target standardised like the features.
 
-    `radius` bounds the norm of the standardised coefficients. `fit` makes `passes` passes, in a
-    new order each time if `shuffle`. `partial_fit` plays each row once, in order.
+    `radius` bounds the norm of the standardised coefficients. `fit` makes `passes` passes, and if
+    `shuffle`, each in a new order drawn from `random_state`. `partial_fit` plays each row once, in
+    order.
     """
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Start afresh, and learn from the rows of `X` and their targets `y`."""
         rows, targets = self._validated(X, y, reset=True)
         self._begin(rows, targets)
         return self._passes(rows, targets)
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn from more rows `X` and their targets `y`."""
         first = not hasattr(self, "coef_")
         rows, targets = self._validated(X, y, reset=first)
         if first:
@@ -217,4 +228,5 @@ class UniGradRegressor(RegressorMixin, _UniGrad):
         self.intercept_ = float(spread * intercept[0] + self._target.mean[0])
 
     def predict(self, X: ArrayLike) -> Array:
+        """The predicted target of each row of `X`."""
         return self._scores(X)

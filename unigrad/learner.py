@@ -38,13 +38,18 @@ def _advance() -> Callable[[Ensemble, bool], None]:
 class OnlineLearner(Protocol):
     """What the suite asks of a learner, ours or anyone's."""
 
-    def predict(self) -> Any: ...
+    def predict(self) -> Any:
+        """This round's decision x_t."""
 
-    def update(self, gradient: Any, /) -> Any: ...
+    def update(self, gradient: Any, /) -> Any:
+        """Learn from `gradient`, which is ∇f_t(x_t)."""
 
 
 class Learner:
-    """A method in play. `rounds` and `gradient_queries` count what it has seen and asked for."""
+    """A method in play. `make` builds one, and its `setting` holds all that it was made with.
+
+    `rounds` and `gradient_queries` count what it has seen and asked for.
+    """
 
     def __init__(self, setting: Setting, rounds: int = 0) -> None:
         self.setting = setting
@@ -67,7 +72,7 @@ class Learner:
         return self._state.decision.copy()
 
     def update(self, gradient: ArrayLike | Callable[[Array], ArrayLike]) -> None:
-        """Learn from the gradient at the decision, or from a function x → ∇f_t(x).
+        """Learn from `gradient`: ∇f_t(x_t) at the decision, or a function x → ∇f_t(x).
 
         A refused gradient raises ValueError and leaves the learner as it was.
         """
@@ -154,10 +159,12 @@ def make(
     preset: str = "theory",
     **overrides: Any,
 ) -> Learner:
-    """A fresh learner. `horizon`, `lipschitz` and `smoothness` are the paper's T, G and L.
+    """A fresh learner of `method`, a name in `METHODS`, that plays in `domain` (the paper's X).
 
-    `curvature` is λ or α, for the curved specialists. `overrides` replace single constants of the
-    preset, such as `kappa`, `c0`, `gamma_top` and `gamma_mid`; the others keep their values.
+    `horizon`, `lipschitz` and `smoothness` are the paper's T, G and L. `curvature` is λ or α, for
+    the specialists that must be told it. `preset` chooses the constants: "theory" for the paper's,
+    or "practical". `overrides` replace single ones, such as `kappa`, `c0`, `gamma_top` and
+    `gamma_mid`; the others keep their values.
 
     >>> from unigrad import Ball
     >>> learner = make("bregman++", Ball(2), horizon=100, lipschitz=1.0, smoothness=0.0)

@@ -52,7 +52,7 @@ def run(
     record: bool | Literal["totals"] = False,
     progress: Callable[[int], None] | None = None,
 ) -> Trace:
-    """Play every round of `losses`, and leave the learner as it is after the last.
+    """Play `learner` on every round of `losses`, and leave it as it is after the last.
 
     `record=True` also keeps all that the proofs mention, as `trace.record`, and `record="totals"`
     keeps nothing that grows with T. `progress` is told now and then how many rounds are done.

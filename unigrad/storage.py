@@ -21,7 +21,7 @@ FORMAT = 1
 
 
 def save(learner: Learner, path: str | os.PathLike[str]) -> None:
-    """Write a learner to exactly this path. A crash leaves the old file or the new one."""
+    """Write `learner` to exactly this `path`. A crash leaves the old file or the new one."""
     if not isinstance(learner, Learner):
         raise ValueError("Only a learner from unigrad.make can be saved.")
     setting = learner.setting
@@ -45,7 +45,7 @@ def save(learner: Learner, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Learner:
-    """The learner that `save` wrote. It continues bit for bit."""
+    """The learner that `save` wrote to `path`. It continues bit for bit."""
     content = Path(path).read_bytes()
     broken = f"{path} is not a whole saved learner; it may be cut short, or another kind of file"
     if not zipfile.is_zipfile(io.BytesIO(content)):

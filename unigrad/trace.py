@@ -15,41 +15,61 @@ if TYPE_CHECKING:
 class Record:
     """All that the proofs mention, one row a round.
 
-    Fields marked T + 1 end with the state after the last round. A field that the method does not
-    have is empty. Before an anytime learner joins, its weight is 0 and its other entries are NaN.
+    `setting`: what the learner was made with.
+    `members`: the N base learners, each with its .kind and .curvature.
+    `scale`: 2GD or Z, by which the experts' losses are divided.
+    `base_decisions`, `base_anchors`: x_{t,i} and x̂_{t,i}, each row N × d.
+    `base_gradients`: what learner i was given, each row N × d.
+    `base_steps`: η_{t,i}, and 1 for a Newton learner.
+    `weights`: p_{t,i}.
+    `optimism`, `rates`, `log_potentials`: Prod's m, ε and log W in Eq. (4.5).
+    `top_weights`, `top_log_anchors`: q_{t,j} and log q̂_{t,j} in Eq. (3.11).
+    `top_optimism`, `top_losses`: m and ℓ in Eq. (3.16).
+    `mid_weights`, `mid_log_anchors`: q_{t,j,i} and log q̂_{t,j,i} in Eq. (3.10), the latter up to a
+        constant for each t and j.
+    `mid_optimism`, `mid_losses`: m and ℓ in Eq. (3.17), each row 1 × N, or M × N for conference.
+
+    The anchors, rates and potentials have T + 1 rows, and end with the state after the last round.
+    A field that the method does not have is empty. Before an anytime learner joins, its weight is 0
+    and its other entries are NaN.
     """
 
     setting: Setting
-    members: list[Member]  # each with its .kind and .curvature
-    scale: float  # 2GD or Z
-    base_decisions: Array  # x_{t,i}: T × N × d
-    base_gradients: Array  # what learner i was given: T × N × d
-    base_anchors: Array  # x̂_{t,i}: (T + 1) × N × d
-    base_steps: Array  # η_{t,i}, and 1 for a Newton learner
-    weights: Array  # p_{t,i}
-    optimism: Array  # Prod's m_{t,i}
-    rates: Array  # Prod's ε: T + 1
-    log_potentials: Array  # Prod's log W: T + 1
-    top_weights: Array  # q_{t,j}
-    top_log_anchors: Array  # log q̂_{t,j}: T + 1
+    members: list[Member]
+    scale: float
+    base_decisions: Array
+    base_gradients: Array
+    base_anchors: Array
+    base_steps: Array
+    weights: Array
+    optimism: Array
+    rates: Array
+    log_potentials: Array
+    top_weights: Array
+    top_log_anchors: Array
     top_optimism: Array
     top_losses: Array
-    mid_weights: Array  # q_{t,j,i}
-    mid_log_anchors: Array  # log q̂_{t,j,i} up to a constant for each t and j: T + 1
-    mid_optimism: Array  # T × 1 × N, or T × M × N for conference
+    mid_weights: Array
+    mid_log_anchors: Array
+    mid_optimism: Array
     mid_losses: Array
 
 
 @dataclass(frozen=True)
 class Trace:
-    """One run. With `record="totals"` the arrays have no rows."""
+    """One run of T `rounds`, with its `total` loss Σ f_t(x_t) and its count of `gradient_queries`.
+
+    `decisions`, `losses` and `gradients` hold x_t, f_t(x_t) and ∇f_t(x_t), one row a round, and
+    have no rows with `record="totals"`. `record` is the learner's inner state, if `run` was asked
+    for it.
+    """
 
     rounds: int
-    total: float  # Σ f_t(x_t)
+    total: float
     gradient_queries: int
-    decisions: Array  # x_t
-    losses: Array  # f_t(x_t)
-    gradients: Array  # ∇f_t(x_t)
+    decisions: Array
+    losses: Array
+    gradients: Array
     record: Record | None = None
 
     def to_frame(self) -> "pandas.DataFrame":

@@ -29,11 +29,15 @@ FEWEST = 2  # evaluations: the first start is a duel, and then its score
 
 @dataclass(frozen=True, eq=False)
 class WorstCase:
-    """What the search found. With a `finding`, the losses cause it and the regret is NaN."""
+    """What the search found: a `signal`, its losses as an `instance`, their `regret` and `score`.
+
+    `origin` is the family or the opponent that it started from, and `evaluations` counts the
+    sequences played. With a `finding`, the losses make the learner misbehave and the regret is NaN.
+    """
 
     regret: float
     score: float
-    origin: str  # the family or the opponent that it started from
+    origin: str
     evaluations: int
     finding: Finding | None
     instance: Instance = field(repr=False)
@@ -63,11 +67,13 @@ def worst_case(
     evaluations: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> WorstCase:
-    """Search the losses of `Arena(domain, kind, lipschitz, curvature)` with V_T ≤ `variation`.
+    """Search for the losses that give a learner the most regret, or `score(regret, instance)`.
 
-    It maximises the regret, or `score(regret, instance)`. Each of at most `evaluations` plays one
+    `domain`, `kind`, `lipschitz` (G) and `curvature` (λ or α) define the losses, as in `Arena`.
+    There are T `rounds` of them, with V_T ≤ `variation`. Each of at most `evaluations` plays one
     sequence against a fresh `new_learner()`, and `progress` is told how many are done, of how many.
-    If the learner misbehaves, the search ends and returns that finding on a shrunk sequence.
+    The same `seed` gives the same result. If the learner misbehaves, the search ends and returns
+    that finding on a shrunk sequence.
 
     >>> import unigrad
     >>> ball = unigrad.Ball(2)

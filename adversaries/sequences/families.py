@@ -32,9 +32,10 @@ def shaped_signal(
 def sequence(
     shape: str, arena: Arena, rounds: int, variation: float | None = None, seed: int = 0
 ) -> Instance:
-    """Losses of one of the `SHAPES`, with V_T equal to `variation`, or else of order T.
+    """T `rounds` of losses in `arena`, whose signal has a `shape` of `SHAPES`, drawn from `seed`.
 
-    Raises ValueError if the shape cannot reach that V_T in so few rounds.
+    V_T equals `variation`, or else is of order T. Raises ValueError if the shape cannot reach that
+    V_T in so few rounds.
     """
     found = arena.instance(shape, shaped_signal(shape, arena, rounds, variation, seed))
     if variation is not None and (found.variation or 0.0) < variation * (1 - 1e-6):
@@ -46,7 +47,10 @@ def sequence(
 
 
 def paper_drift(rounds: int, seed: int = 0) -> Instance:
-    """The paper's experiment with V_T = O(1): ⟨a_i, x⟩ + b_i in ten pieces, on the unit disc."""
+    """The experiment of Section 8 with V_T = O(1), on the unit disc.
+
+    The T `rounds` fall into ten pieces with a loss ⟨a_i, x⟩ + b_i each, drawn from `seed`.
+    """
     rng = np.random.default_rng(seed)
     steps = 0.1 * rng.standard_normal((10, 3))
     walk = np.cumsum(np.vstack([[0.2, 0.2, 0.0], steps]), axis=0)
@@ -58,7 +62,10 @@ def paper_drift(rounds: int, seed: int = 0) -> Instance:
 
 
 def coordinate_coins(arena: Arena, rounds: int, seed: int = 0) -> Instance:
-    """Squared losses with a hidden coin in one direction after another, which force d log T."""
+    """Squared losses with a hidden coin in one direction after another, which force d log T.
+
+    `arena` must be exp-concave. The coins of the T `rounds` are drawn from `seed`.
+    """
     if arena.kind != EXP_CONCAVE:
         raise ValueError("coordinate_coins needs an exp-concave arena.")
     count, t = len(arena.directions), np.arange(arguments.count("rounds", rounds))
@@ -79,8 +86,9 @@ def coordinate_coins(arena: Arena, rounds: int, seed: int = 0) -> Instance:
 def small_loss(arena: Arena, rounds: int, level: float = 0.0, seed: int = 0) -> Instance:
     """Losses that differ wildly, so V_T is of order T, yet nearly share a minimiser: F_T = `level`.
 
-    Convex and exp-concave arenas get squared losses in random directions. A strongly convex one
-    gets quadratics whose curvature alternates between λ/2 and λ.
+    The T `rounds` are drawn from `seed`. A convex or exp-concave `arena` gets squared losses in
+    random directions. A strongly convex one gets quadratics whose curvature alternates between λ/2
+    and λ.
     """
     rng, domain, G = np.random.default_rng(seed), arena.domain, arena.lipschitz
     arguments.count("rounds", rounds, most=MAX_ROUNDS)
@@ -119,10 +127,11 @@ def small_loss(arena: Arena, rounds: int, level: float = 0.0, seed: int = 0) -> 
 
 
 def small_variance(arena: Arena, rounds: int, level: float = 0.0, seed: int = 0) -> Instance:
-    """A steady gradient under noise whose total variance is `level`.
+    """T `rounds` of a steady gradient in `arena`, under noise of total variance `level`.
 
-    On linear losses that is W_T. On curved ones W_T also counts how the gradient changes over the
-    domain, which is of order T for any sequence, so there it is not stated.
+    The noise is drawn from `seed`. On linear losses `level` is W_T. On curved ones W_T also counts
+    how the gradient changes over the domain, which is of order T for any sequence, so there it is
+    not stated.
     """
     rng = np.random.default_rng(seed)
     arguments.positive("level", level, or_zero=True)

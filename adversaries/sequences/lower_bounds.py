@@ -23,7 +23,7 @@ class LowerBound(NamedTuple):
 
 
 def lower_bound(arena: Arena, rounds: int, variation: float | None = None) -> LowerBound:
-    """A regret that some losses of the arena with V_T ≤ `variation` force on any learner."""
+    """A regret that T `rounds` in `arena`, with V_T ≤ `variation`, can force on any learner."""
     arguments.count("rounds", rounds)
     if variation is not None:
         arguments.positive("variation", variation, or_zero=True)

@@ -102,8 +102,9 @@ def duel_signal(
 def duel(
     learner: OnlineLearner, opponent: str, arena: Arena, rounds: int, variation: float | None = None
 ) -> Instance:
-    """The losses that one of the `OPPONENTS` chooses against a learner, with V_T ≤ `variation`.
+    """The losses of `arena` that `opponent`, a name in `OPPONENTS`, chooses against `learner`.
 
-    A fresh copy of a deterministic learner, run on them, plays the same game again.
+    There are T `rounds`, with V_T ≤ `variation`. A fresh copy of a deterministic learner, run on
+    them, plays the same game again.
     """
     return arena.instance(opponent, duel_signal(learner, opponent, arena, rounds, variation))

@@ -11,11 +11,12 @@ from unigrad import arguments
 
 
 class Sea:
-    """Distributions over losses with σ²_{1:T} = `noise` and Σ²_{1:T} = `drift`.
+    """Distributions over T `rounds` of `arena`'s losses, in the SEA model of Section 6.2.
 
-    The mean follows `shape` and uses half of the signal's range. The noise uses the other half: it
-    is spread over all rounds, or if `bunched` packed at full size into the first. The attributes
-    `noise_max` and `drift_max` are σ²_max and Σ²_max, and `expected` is F_t up to constants.
+    `noise` is σ²_{1:T} and `drift` is Σ²_{1:T}. The mean follows `shape`, drawn from `seed`, and
+    uses half of the signal's range. The noise uses the other half: it is spread over all rounds, or
+    if `bunched` packed at full size into the first. The attributes `noise_max` and `drift_max` are
+    σ²_max and Σ²_max, and `expected` is F_t up to constants.
     """
 
     def __init__(
@@ -46,7 +47,7 @@ class Sea:
         self.expected = arena.losses(self._mean)
 
     def draw(self, seed: int = 0) -> Instance:
-        """One sequence f_1 … f_T."""
+        """One sequence f_1 … f_T, with the noise drawn from `seed`."""
         rng = np.random.default_rng([seed, 1])  # a stream apart from the mean's
         jitter = self._size[:, None] * unit_vectors(len(self._mean), self.arena.width, rng)
         return self.arena.instance("sea", self._mean + jitter)

@@ -13,7 +13,10 @@ from unigrad.losses import Custom, Quadratic
 
 
 def kinked(arena: Arena, rounds: int, seed: int = 0) -> Instance:
-    """G |⟨e, x − u⟩| in every round. V_T is 0, but the gradient jumps at the best point u."""
+    """G |⟨e, x − u⟩| in each of T `rounds`. V_T is 0, but the gradient jumps at the best point u.
+
+    `arena` gives the domain and G. The direction e and the point u are drawn from `seed`.
+    """
     rng, domain, G = np.random.default_rng(seed), arena.domain, arena.lipschitz
     e = unit_vectors(1, len(arena.directions), rng)[0] @ arena.directions
     level = float(
@@ -37,14 +40,20 @@ def kinked(arena: Arena, rounds: int, seed: int = 0) -> Instance:
 
 
 def changing_curvature(arena: Arena, rounds: int, phases: int = 4, seed: int = 0) -> Instance:
-    """Fair signs, with the strong convexity switched on and off in equal phases."""
+    """T `rounds` of fair signs from `seed`, whose strong convexity is switched on and off.
+
+    The rounds fall into so many equal `phases`. `arena` must be strongly convex.
+    """
     t = np.arange(arguments.count("rounds", rounds))
     flat = t * arguments.count("phases", phases, least=2) // rounds % 2 == 1
     return _partly_flat("changing-curvature", arena, flat, np.random.default_rng(seed))
 
 
 def contaminated(arena: Arena, rounds: int, k: int, seed: int = 0) -> Instance:
-    """Fair signs on strongly convex losses, but for k rounds at random whose loss is linear."""
+    """T `rounds` of fair signs in a strongly convex `arena`, of which `k` have a linear loss.
+
+    The signs and those rounds are drawn from `seed`.
+    """
     rng = np.random.default_rng(seed)
     order = rng.permutation(arguments.count("rounds", rounds))
     return _partly_flat("contaminated", arena, order < arguments.count("k", k, most=rounds), rng)

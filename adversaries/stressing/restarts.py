@@ -21,9 +21,10 @@ Progress = Callable[[int, int], None]
 
 
 def stress(method: str, *, progress: Progress | None = None, **setting: Any) -> Stress:
-    """The worst case of one of `unigrad.METHODS`, or of `file.py:factory`.
+    """The worst case of `method`: one of `unigrad.METHODS`, or `file.py:factory`.
 
-    It takes the keywords of `plan_restarts`, and runs the restarts one after another.
+    `setting` is the keywords of `plan_restarts`. The restarts run one after another, and `progress`
+    is told how many evaluations are done, of how many.
     """
     tasks = plan_restarts(method, **setting)
     total, done, witnesses = sum(task["evaluations"] for task in tasks), 0, []
@@ -52,9 +53,14 @@ def plan_restarts(
     evaluations: int | None = None,
     restarts: int | None = None,
 ) -> list[Json]:
-    """Check the arguments, and share the evaluations among tasks for `run_restart`.
+    """Check the arguments, and split a search into independent tasks for `run_restart`.
 
-    The domain is the unit disc by default. There is a restart for each 5,000 evaluations, up to 4.
+    `method`, `preset`: a name in `unigrad.METHODS` or `file.py:factory`, and its constants.
+    `domain`, `kind`, `lipschitz`, `curvature`: as in `Arena`, on the unit disc by default.
+    `rounds`, `variation`: T, and a cap on V_T.
+    `seed`: the same one gives the same result.
+    `evaluations`: how many sequences may be played in all. The default follows from the sizes.
+    `restarts`: how many tasks share them. By default one for each 5,000 evaluations, up to 4.
     """
     arena = Arena(Ball(2) if domain is None else domain, kind, lipschitz, curvature)
     if preset not in PRESETS:
@@ -74,7 +80,10 @@ def plan_restarts(
 
 
 def run_restart(task: Json, progress: Progress | None = None) -> Json:
-    """One task of `plan_restarts`, to its witness. Workers call it as `adversaries:run_restart`."""
+    """One `task` of `plan_restarts`, to its witness. Workers call it as `adversaries:run_restart`.
+
+    `progress` is told how many evaluations are done, of how many.
+    """
     if not isinstance(task, dict) or set(task) != {"setting", "restart", "evaluations"}:
         raise ValueError("run_restart takes a task from plan_restarts. For a witness, use replay.")
     trial = Trial.from_json(task["setting"])
@@ -97,7 +106,10 @@ def run_restart(task: Json, progress: Progress | None = None) -> Json:
 
 
 def best_restart(witnesses: Iterable[Json]) -> Stress:
-    """The shortest finding, or else the largest regret, whatever the order of the witnesses."""
+    """Of the `witnesses` from `run_restart`, the shortest finding, or else the largest regret.
+
+    Their order does not matter.
+    """
     results = [Stress.from_json(witness) for witness in witnesses]
     if not results:
         raise ValueError("best_restart needs at least one witness.")
@@ -111,7 +123,7 @@ def best_restart(witnesses: Iterable[Json]) -> Stress:
 
 
 def replay(witness: Json | str | bytes, method: str | None = None) -> Stress:
-    """Play a witness's losses again. `.reproduced` says whether it ended as it did before.
+    """Play the losses of `witness` again. `.reproduced` says whether it ended as it did before.
 
     `method` replaces the witness's own. A witness of a user's learner needs it, because a file is
     run only if the caller names it.

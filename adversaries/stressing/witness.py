@@ -53,7 +53,12 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """The worst losses found. With a `finding`, they cause it and the regret is None."""
+    """The worst `signal` found for a `trial`, which names the learner and the losses allowed.
+
+    `regret` is the learner's on it, or None with a `finding`: then the signal makes the learner
+    misbehave. `origin` is the family or the opponent that it grew from, and `evaluations` counts
+    the sequences played. After a replay, `reproduced` says whether it ended as the witness says.
+    """
 
     trial: Trial
     regret: float | None
@@ -61,7 +66,7 @@ class Stress:
     origin: str
     evaluations: int
     signal: Array = field(repr=False)
-    reproduced: bool | None = None  # after a replay: whether it ended as the witness says
+    reproduced: bool | None = None
 
     @cached_property
     def instance(self) -> Instance:
@@ -98,7 +103,7 @@ class Stress:
 
     @classmethod
     def from_json(cls, witness: dict[str, Any] | str | bytes) -> "Stress":
-        """Read a witness, or its text. Nothing is played and no file is run."""
+        """Read `witness`, as an object or as text. Nothing is played and no file is run."""
         fields = as_witness(witness, "stress")
         try:
             trial = Trial.from_json(fields["setting"])

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 
 class Driver(NamedTuple):
-    """V̄_T ≤ total + leak · Y, where the analysis has a negative term to pay for Y.
+    """V̄_T ≤ `total` + `leak` · Y, where the analysis has a negative term to pay for Y.
 
     Y is Σ D_f(x*, x_t) for the Bregman methods, and Σ ‖x_t − x_{t−1}‖² for Correct. `peak`, if
     known, bounds one round's share of `total`. `total` may be an array, one entry a prefix.

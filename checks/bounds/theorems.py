@@ -32,9 +32,11 @@ def is_correct(setting: Setting) -> bool:
 def explicit_bound(
     setting: Setting, kind: str, curvature: float, driver: Driver, rounds: Any
 ) -> Any:
-    """The bound of a one-gradient method, or of Correct, for any driver.
+    """The regret bound of a one-gradient method, or of Correct, given a `driver`: a bound on V̄_T.
 
-    It is infinite if the pool has no guess small enough, which happens for a curvature near 1/T.
+    `setting` is `learner.setting`. The losses are of the class `kind`, with the `curvature` λ or α,
+    and there are T `rounds`. The bound is infinite if the pool has no guess small enough, which
+    happens for a curvature near 1/T.
     """
     if is_correct(setting):
         found = correct.bounds(setting, kind, curvature, driver)
@@ -44,7 +46,11 @@ def explicit_bound(
 
 
 def variation_bound(setting: Setting, kind: str, curvature: float, V: Any, rounds: Any) -> Any:
-    """The bound of the method's own theorem. It grows with V, which `minimax` ignores."""
+    """The bound of the method's own theorem. It grows with `V`, or V_T, which `minimax` ignores.
+
+    `setting` is `learner.setting`. The losses are of the class `kind`, with the `curvature` λ or α,
+    and there are T `rounds`.
+    """
     if setting.method == "bregman":
         return min(bregman.multi_gradient(setting, kind, curvature, V), default=math.inf)
     driver = from_variation(V, setting.smoothness, correct=is_correct(setting))
@@ -54,7 +60,12 @@ def variation_bound(setting: Setting, kind: str, curvature: float, V: Any, round
 
 
 def small_loss_bound(setting: Setting, kind: str, curvature: float, F: float, rounds: int) -> float:
-    """Corollaries 1 and 2. V̄_T ≤ 16L(regret + F_T), so any bound on the regret yields another."""
+    """The bound of Corollaries 1 and 2, where `F` is F_T.
+
+    `setting` is `learner.setting`. The losses are of the class `kind`, with the `curvature` λ or α,
+    and there are T `rounds`. As V̄_T ≤ 16L(regret + F_T), any bound on the regret yields another,
+    so this iterates.
+    """
     known = setting.lipschitz * setting.domain.diameter * rounds
     for _ in range(30):
         driver = Driver(16 * setting.smoothness * (known + F))
@@ -64,9 +75,10 @@ def small_loss_bound(setting: Setting, kind: str, curvature: float, F: float, ro
 
 
 def regret_bound(setting: Setting, instance: Instance) -> float | None:
-    """The explicit bound for `learner.setting` on these losses, or None where no theorem applies.
+    """The explicit bound for a learner's `setting` on the losses of `instance`.
 
-    That is so for other methods and constants than a theorem's, and outside its assumptions.
+    It is None where no theorem applies: for other methods and constants than a theorem's, and
+    outside its assumptions.
     """
     method, (G, D, L) = (
         setting.method,

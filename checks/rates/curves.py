@@ -1,6 +1,7 @@
 """The worst regret over a family of sequences, as one quantity grows and the rest stay fixed.
 
-Levels are in units of one full-size round: a level n is about n rounds of the hardest signal.
+The dial is the quantity that a family lets us set: V_T, F_T, W_T or σ² + Σ². A level is its value
+in units of one full-size round: a level n is about n rounds of the hardest signal.
 """
 
 import math
@@ -26,13 +27,17 @@ DIALS = {"variation": "V_T", "small-loss": "F_T", "variance": "W_T", "sea": "σ�
 
 @dataclass(frozen=True)
 class Player:
-    """A method and the options of `make`. With `horizon_tuned`, κ = (G/D)√T: a step of D/(G√T)."""
+    """A `method` and further `options` of `make`.
+
+    With `horizon_tuned`, κ = (G/D)√T, which gives a step of D/(G√T).
+    """
 
     method: str
     options: dict[str, Any] = field(default_factory=dict)
     horizon_tuned: bool = False
 
     def new(self, arena: Arena, rounds: int, smoothness: float) -> Learner:
+        """A fresh learner for T `rounds` in `arena`, which is told that L is `smoothness`."""
         G, options = arena.lipschitz, dict(self.options)
         if self.horizon_tuned:
             options["kappa"] = G / arena.domain.diameter * math.sqrt(rounds)
@@ -49,16 +54,23 @@ class Player:
 
 @dataclass(frozen=True)
 class Curve:
-    """One point a level or horizon: the largest value of the dial, and the worst regret."""
+    """The worst `regret` at each `x`, which is the dial's value or the horizon T.
+
+    At each point, `worst` names the sequence that caused it, `dial` is the dial's largest value
+    among the sequences, and `peaks` is σ²_max and Σ²_max in the SEA model, and else zeros.
+    """
 
     x: list[float]
     regret: list[float]
-    worst: list[str]  # the sequence that caused it
+    worst: list[str]
     dial: list[float]
-    peaks: list[tuple[float, float]]  # σ²_max and Σ²_max in the SEA model, else zeros
+    peaks: list[tuple[float, float]]
 
     def bounds(self, player: Player, arena: Arena, dial: str, rounds: Sequence[int]) -> list[float]:
-        """The explicit bound at each point. It is the caller's to know that a theorem applies."""
+        """The explicit bound at each point. It is the caller's to know that a theorem applies.
+
+        `player`, `arena` and `dial` are those that made the curve, and `rounds` has each point's T.
+        """
         found = []
         for level, peaks, T in zip(self.dial, self.peaks, rounds, strict=True):
             setting = player.new(arena, T, declared_smoothness(arena, dial)).setting
@@ -85,7 +97,11 @@ def declared_smoothness(arena: Arena, dial: str) -> float:
 def against_level(
     player: Player, arena: Arena, dial: str, levels: Sequence[int], rounds: int, seed: int = 0
 ) -> Curve:
-    """The dial grows through `levels`, at a fixed horizon."""
+    """The worst regret of `player` in `arena`, as `dial` grows through `levels` at T = `rounds`.
+
+    `dial` is a key of `DIALS`. A level n is about n rounds of the hardest signal. Random sequences
+    are drawn from `seed`.
+    """
     game = _duel(player, arena, dial, max(levels), rounds)
     points = [_point(player, arena, dial, n, rounds, seed, game, steady=False) for n in levels]
     regret, worst, size, peaks = map(list, zip(*points, strict=True))
@@ -95,7 +111,11 @@ def against_level(
 def against_rounds(
     player: Player, arena: Arena, dial: str, level: int, horizons: Sequence[int], seed: int = 0
 ) -> Curve:
-    """The horizon grows, with the dial fixed at `level`."""
+    """The worst regret of `player` in `arena`, as T grows through `horizons`.
+
+    `dial`, a key of `DIALS`, stays at `level`: about so many rounds of the hardest signal. Random
+    sequences are drawn from `seed`.
+    """
     points = [
         _point(
             player, arena, dial, level, T, seed, _duel(player, arena, dial, level, T), steady=True

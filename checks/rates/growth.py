@@ -24,7 +24,11 @@ NEGLIGIBLE = 0.25
 
 @dataclass(frozen=True)
 class Growth:
-    """The exponent p with its confidence interval, and the fitted curve with its band."""
+    """The fitted `exponent` p, its 95% interval from `low` to `high`, and the nearest `law`.
+
+    That is "flat", "logarithmic", "square-root" or "linear". `fitted` is the curve at each x, and
+    `band_low` and `band_high` are its confidence band.
+    """
 
     law: str
     exponent: float
@@ -36,10 +40,11 @@ class Growth:
 
 
 def fit_growth(x: ArrayLike, y: ArrayLike) -> Growth:
-    """Fit the model by least squares on relative errors, with a profile (F-test) interval for p.
+    """Fit y = a + b (x^p − 1)/p to the values `y` at five or more increasing sizes `x`.
 
-    The scatter around the fit stands for both noise and misfit. A curve that falls, or hardly
-    rises, is flat and gets the least exponent, because any p fits it.
+    It uses least squares on relative errors, with a profile (F-test) interval for p. The scatter
+    around the fit stands for both noise and misfit. A curve that falls, or hardly rises, is flat
+    and gets the least exponent, because any p fits it.
     """
     sizes = arguments.finite("x", x, (None,))
     values = arguments.finite("y", y, sizes.shape)

@@ -13,9 +13,10 @@ from unigrad.limits import MAX_ROUNDS, require_memory
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Features and labels as the file has them, and a note on each decision taken in reading it.
+    """A table of `features`, one row an example, and its `labels`, both as the file has them.
 
-    `classes` is False when the labels are regression targets.
+    `name` is the file's, without its endings, and `notes` has a sentence on each decision taken in
+    reading it. `classes` is False when the labels are regression targets.
     """
 
     name: str
@@ -42,8 +43,8 @@ class Dataset:
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """One scaled row and one target a round: its sign, or its label mapped to [-1, 1].
 
-        The order "sample" draws rows with replacement. The order "file" plays each row once,
-        and stops early at `rounds`. With `rounds=None` there are as many rounds as rows.
+        The `order` "sample" draws rows with replacement, from `seed`. The order "file" plays each
+        row once, and stops early at `rounds`. With `rounds=None` there are as many rounds as rows.
         """
         rows, width = self.features.shape
         if order not in ("sample", "file"):

@@ -16,7 +16,7 @@ PAPER_NAMES = {
 
 
 def paper_files(folder: str | os.PathLike[str]) -> dict[str, Path]:
-    """Those of `svmguide1`, `ijcnn1` and `skin` that are in a folder, packed or not.
+    """Those of `svmguide1`, `ijcnn1` and `skin` that are in `folder`, packed or not.
 
     Of several copies the one with the shortest name is taken, so unpacked before packed.
     """

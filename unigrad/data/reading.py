@@ -35,13 +35,14 @@ def read_data(
     `notes` say how. A file that is broken or ambiguous raises `DataError`.
 
     Args:
-        label: the label column's name, or its number counted from 1.
-        classes: True for two classes, False for regression targets.
-        encoding: any text encoding that Python knows.
-        separator: one character, or "tab", "space", "comma", "semicolon" or "pipe".
-        decimal: "." or ",".
-        header: whether a row names the columns.
-        index: whether the first column beside the label only identifies the rows.
+        `source`: a path, or a data set's name.
+        `label`: the label column's name, or its number counted from 1.
+        `classes`: True for two classes, False for regression targets.
+        `encoding`: any text encoding that Python knows.
+        `separator`: one character, or "tab", "space", "comma", "semicolon" or "pipe".
+        `decimal`: "." or ",".
+        `header`: whether a row names the columns.
+        `index`: whether the first column beside the label only identifies the rows.
 
     >>> read_data("iris").features.shape
     (150, 4)

@@ -15,7 +15,10 @@ from unigrad.limits import MAX_FEATURES
 
 
 class Domain(ABC):
-    """A compact convex set X, with its `dim`, `centre` and `diameter` (the paper's D)."""
+    """A compact convex set X, with its `dim`, `centre` and `diameter` (the paper's D).
+
+    `region` is the same set in the form that compiled code reads. Ball, Box and Simplex build it.
+    """
 
     def __init__(self, region: Region, diameter: float) -> None:
         self.region = region
@@ -27,7 +30,10 @@ class Domain(ABC):
         return self.region.centre.copy()
 
     def project(self, point: ArrayLike, metric: ArrayLike | None = None) -> Array:
-        """The nearest point of X, in the norm of a positive definite `metric` if one is given."""
+        """The point of X nearest to `point`.
+
+        The distance is Euclidean, or in the norm of a positive definite `metric` if one is given.
+        """
         stacked = metric is None and np.ndim(point) == 2
         x = arguments.finite("point", point, (None, self.dim) if stacked else (self.dim,))
         if metric is None:
@@ -46,7 +52,7 @@ class Domain(ABC):
         return work.points[0]
 
     def contains(self, point: ArrayLike, tolerance: float = 1e-9) -> bool:
-        """Whether every given point is within `tolerance` times the size of X from it."""
+        """Whether `point`, or each of its rows, is within `tolerance` times X's size of X."""
         x = np.asarray(point, dtype=np.float64)
         if x.ndim not in (1, 2) or x.shape[-1] != self.dim or not np.isfinite(x).all():
             return False
@@ -54,21 +60,21 @@ class Domain(ABC):
         return bool(np.abs(self.project(x) - x).max() <= tolerance * size)
 
     def extent(self, vectors: Array) -> tuple[Array, Array]:
-        """The least and the largest ⟨v, x⟩ over X."""
+        """The least and the largest ⟨v, x⟩ over X, for each v of `vectors`."""
         least = np.sum(vectors * self.minimiser(vectors), axis=-1)
         return least, np.sum(vectors * self.minimiser(-vectors), axis=-1)
 
     @abstractmethod
     def minimiser(self, vectors: Array) -> Array:
-        """A point of X with the least ⟨v, x⟩."""
+        """A point of X with the least ⟨v, x⟩, for each v of `vectors`."""
 
     @abstractmethod
     def farthest(self, points: Array) -> Array:
-        """A point of X that is farthest from the given one."""
+        """A point of X that is farthest from each of `points`."""
 
     @abstractmethod
     def constraints(self, x: Any) -> list[Any]:
-        """The cvxpy constraints that put the variable x in X."""
+        """The cvxpy constraints that put the variable `x` in X."""
 
     @abstractmethod
     def to_json(self) -> dict[str, Any]:
@@ -86,7 +92,7 @@ class Domain(ABC):
 
 
 class Ball(Domain):
-    """{x : ‖x‖ ≤ radius}."""
+    """{x : ‖x‖ ≤ `radius`} in `dim` dimensions (the paper's d)."""
 
     def __init__(self, dim: int, radius: float = 1.0) -> None:
         dim = arguments.count("dim", dim, most=MAX_FEATURES)
@@ -112,7 +118,7 @@ class Ball(Domain):
 
 
 class Box(Domain):
-    """{x : lower ≤ x ≤ upper}, coordinate by coordinate."""
+    """{x : `lower` ≤ x ≤ `upper`}, coordinate by coordinate."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         self.lower = low = arguments.finite("lower", np.atleast_1d(lower), (None,))
@@ -136,7 +142,10 @@ class Box(Domain):
 
 
 class Simplex(Domain):
-    """{x : x ≥ 0, Σx = 1}. Its diameter is taken as √2, which also bounds the one-point case."""
+    """{x : x ≥ 0, Σx = 1} with `dim` coordinates.
+
+    Its diameter is taken as √2, which also bounds the one-point case.
+    """
 
     def __init__(self, dim: int) -> None:
         dim = arguments.count("dim", dim, most=MAX_FEATURES)
@@ -157,7 +166,7 @@ class Simplex(Domain):
 
 
 def domain_from_json(fields: dict[str, Any]) -> Domain:
-    """The domain that `to_json` described."""
+    """The domain whose `to_json` returned `fields`."""
     shapes: dict[str, Any] = {"ball": Ball, "box": Box, "simplex": Simplex}
     try:
         rest = dict(fields)

@@ -27,7 +27,7 @@ def _table(link: int, rows: Array, targets: Array | None = None, l2: float = 0.0
 
 
 class Linear(Tabulated):
-    """f_t(x) = ⟨vectors_t, x⟩ + offsets_t."""
+    """f_t(x) = ⟨v_t, x⟩ + b_t. v_t is a row of `vectors`; `offsets` is one b, or one a round."""
 
     def __init__(self, vectors: ArrayLike, offsets: ArrayLike = 0.0) -> None:
         rows = arguments.finite("vectors", vectors, (None, None))
@@ -39,7 +39,11 @@ class Linear(Tabulated):
 
 
 class Quadratic(Tabulated):
-    """f_t(x) = (λ_t/2)‖x − centres_t‖² + ⟨slopes_t, x⟩, with one `curvature` λ or one a round."""
+    """f_t(x) = (λ_t/2)‖x − c_t‖² + ⟨s_t, x⟩.
+
+    c_t and s_t are rows of `centres` and `slopes` (0 by default). `curvature` is one λ, or one a
+    round.
+    """
 
     def __init__(
         self, centres: ArrayLike, curvature: ArrayLike = 1.0, slopes: ArrayLike | None = None
@@ -54,7 +58,10 @@ class Quadratic(Tabulated):
 
 
 class Squared(Tabulated):
-    """f_t(x) = ½(⟨features_t, x⟩ − labels_t)² + (l2/2)‖x‖², for any real labels."""
+    """f_t(x) = ½(⟨a_t, x⟩ − y_t)² + (`l2`/2)‖x‖².
+
+    a_t is a row of `features`, and y_t is an entry of `labels`, which may be any real numbers.
+    """
 
     def __init__(self, features: ArrayLike, labels: ArrayLike, l2: float = 0.0) -> None:
         rows = arguments.finite("features", features, (None, None))
@@ -66,6 +73,10 @@ class _Margin(Tabulated):
     link: int
 
     def __init__(self, features: ArrayLike, labels: ArrayLike, l2: float = 0.0) -> None:
+        """Round t has a row a_t of `features`, and y_t = ±1 of `labels`.
+
+        Its margin is u = y_t ⟨a_t, x⟩. `l2` adds (l2/2)‖x‖² to every loss.
+        """
         rows = arguments.finite("features", features, (None, None))
         signs = arguments.finite("labels", labels, (len(rows),))
         if np.any(np.abs(signs) != 1):
@@ -97,7 +108,10 @@ class SmoothHinge(_Margin):
 
 
 class LogWealth(Tabulated):
-    """f_t(x) = −log⟨returns_t, x⟩, for a portfolio x. Its smoothness holds on the domain only."""
+    """f_t(x) = −log⟨r_t, x⟩ for a portfolio x, where each row r_t of `returns` has price ratios.
+
+    Its smoothness holds on the domain only.
+    """
 
     def __init__(self, returns: ArrayLike) -> None:
         rows = arguments.finite("returns", returns, (None, None))

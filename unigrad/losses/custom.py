@@ -15,10 +15,12 @@ from unigrad.losses.sequence import Losses, implied_exp_concavity
 
 
 class Custom(Losses):
-    """Convex losses from `value(t, x)` and `gradient(t, x)`, for t = 0 … rounds − 1.
+    """Convex losses from `value(t, x)` and `gradient(t, x)`, for t = 0 … `rounds` − 1.
 
-    The constants are the caller's word. `expression(t, x)`, if given, is f_t for a cvxpy variable;
-    without it `best_fixed` can certify only losses that are smooth at their best point.
+    x has `dim` coordinates. `lipschitz`, `smoothness`, `strong_convexity` and `exp_concavity` are
+    the paper's G, L, λ and α, and are taken on trust. `expression(t, x)`, if given, is f_t for a
+    cvxpy variable; without it `best_fixed` can certify only losses that are smooth at their best
+    point.
     """
 
     def __init__(

@@ -14,7 +14,7 @@ from unigrad.loss_table import Table
 
 
 class Bounds(NamedTuple):
-    """A quantity known to lie between two numbers, which are equal where it has a closed form."""
+    """A quantity known to lie between `lower` and `upper`, which are equal given a closed form."""
 
     lower: float
     upper: float
@@ -38,39 +38,39 @@ class Losses(ABC):
 
     @abstractmethod
     def value(self, t: int, x: Array) -> float:
-        """f_t(x)."""
+        """f_t(x): the loss of round `t`, counted from 0, at the point `x`."""
 
     @abstractmethod
     def gradient(self, t: int, x: Array) -> Array:
-        """∇f_t(x)."""
+        """∇f_t(x): the gradient of round `t`, counted from 0, at the point `x`."""
 
     @abstractmethod
     def values(self, x: Array) -> Array:
-        """f_t(x) for every round, at one point or at one point a round."""
+        """f_t(x) for every round. `x` is one point, or one point a round."""
 
     @abstractmethod
     def gradients(self, x: Array) -> Array:
-        """∇f_t(x) for every round, at one point or at one point a round."""
+        """∇f_t(x) for every round. `x` is one point, or one point a round."""
 
     @abstractmethod
     def expression(self, x: Any) -> Any:
-        """Σ f_t(x) for a cvxpy variable x."""
+        """Σ f_t(x) for a cvxpy variable `x`."""
 
     @abstractmethod
     def lipschitz(self, domain: Domain) -> float:
-        """G: a bound on every ‖∇f_t‖ over the domain."""
+        """G: a bound on every ‖∇f_t‖ over `domain`."""
 
     @abstractmethod
     def smoothness(self, domain: Domain) -> float:
-        """L: a Lipschitz constant of every ∇f_t, and infinity if there is a kink."""
+        """L: a Lipschitz constant of every ∇f_t on `domain`, and infinity if there is a kink."""
 
     @abstractmethod
     def strong_convexity(self, domain: Domain) -> float:
-        """A λ for which every f_t is λ-strongly convex, or 0."""
+        """A λ for which every f_t is λ-strongly convex on `domain`, or 0."""
 
     @abstractmethod
     def exp_concavity(self, domain: Domain) -> float:
-        """An α for which every f_t meets the paper's Definition 2 on the domain, or 0."""
+        """An α for which every f_t meets the paper's Definition 2 on `domain`, or 0."""
 
     @abstractmethod
     def _variation_ceilings(self, domain: Domain) -> Array:
@@ -101,13 +101,13 @@ class Losses(ABC):
         return self.expression(x)
 
     def curvature_class(self, domain: Domain) -> str:
-        """The strongest class that applies: strongly-convex, exp-concave or convex."""
+        """The strongest class that applies on `domain`: strongly-convex, exp-concave or convex."""
         if self.strong_convexity(domain) > 0:
             return STRONGLY_CONVEX
         return EXP_CONCAVE if self.exp_concavity(domain) > 0 else CONVEX
 
     def variations(self, domain: Domain) -> tuple[Array, Array]:
-        """Lower and upper bounds on the terms of V_T, one a round. The first round's is 0."""
+        """Lower and upper bounds on each round's term of V_T over `domain`. The first is 0."""
         self.check_domain(domain)
         lower, upper = np.zeros((2, len(self)))
         if len(self) > 1:
@@ -120,12 +120,12 @@ class Losses(ABC):
         return np.minimum(lower, upper), upper
 
     def variation(self, domain: Domain) -> Bounds:
-        """V_T = Σ_{t≥2} sup_x ‖∇f_t(x) − ∇f_{t−1}(x)‖², Eq. (1.2)."""
+        """V_T = Σ_{t≥2} sup_x ‖∇f_t(x) − ∇f_{t−1}(x)‖² of Eq. (1.2), for x in `domain`."""
         lower, upper = self.variations(domain)
         return Bounds(float(lower.sum()), float(upper.sum()))
 
     def variance(self, domain: Domain) -> Bounds:
-        """W_T: the largest Σ ‖∇f_t(x_t) − μ‖² over all x_1 … x_T, with μ their mean, Eq. (6.1)."""
+        """W_T of Eq. (6.1): the largest Σ ‖∇f_t(x_t) − their mean‖² for x_1 … x_T in `domain`."""
         self.check_domain(domain)
         mean = self.gradients(domain.centre).mean(axis=0)
         options = np.array([self.gradients(x) for x in self._probes(domain)])
@@ -141,7 +141,10 @@ class Losses(ABC):
     def floor(
         self, domain: Domain, lipschitz: float | None = None, smoothness: float | None = None
     ) -> Bounds:
-        """Σ_t min f_t over X₊, the domain widened by G/L. G and L default to the losses' own."""
+        """Σ_t min f_t over X₊, which is `domain` widened by G/L.
+
+        `lipschitz` and `smoothness` are G and L, and default to the losses' own.
+        """
         self.check_domain(domain)
         G = self.lipschitz(domain) if lipschitz is None else lipschitz
         L = self.smoothness(domain) if smoothness is None else smoothness
@@ -151,13 +154,17 @@ class Losses(ABC):
     def small_loss(
         self, domain: Domain, lipschitz: float | None = None, smoothness: float | None = None
     ) -> Bounds:
-        """F_T = min_X Σ f_t − Σ min_{X₊} f_t, Eq. (6.1). With L = 0, X₊ is the whole space."""
+        """F_T = min_X Σ f_t − Σ min_{X₊} f_t of Eq. (6.1). X₊ is X, the `domain`, widened by G/L.
+
+        `lipschitz` and `smoothness` are G and L, and default to the losses' own. With L = 0, X₊ is
+        the whole space.
+        """
         best, floor = best_fixed(self, domain), self.floor(domain, lipschitz, smoothness)
         lower = max(0.0, best.value - best.gap - floor.upper)
         return Bounds(lower, max(lower, best.value - floor.lower))
 
     def check_domain(self, domain: Domain) -> None:
-        """Raise ValueError unless the losses are defined on all of the domain."""
+        """Raise ValueError unless the losses are defined on all of `domain`."""
         if not isinstance(domain, Domain):
             raise ValueError(f"domain must be a Ball, a Box or a Simplex, not {domain!r}.")
         if domain.dim != self.dim:

@@ -74,6 +74,7 @@ class Tabulated(Losses):
         return slopes + ridge[:, None] * (x - centres) if ridge.any() else slopes
 
     def expression(self, x: Any, weights: Array | None = None) -> Any:
+        """Σ w_t f_t(x) for a cvxpy variable `x`. The `weights` w_t are 1 by default."""
         import cvxpy as cp
 
         link, rows, targets, ridge, centres = self.table
@@ -113,7 +114,10 @@ class Tabulated(Losses):
         return float(self.table.ridge.min())
 
     def exp_concavity(self, domain: Domain) -> float:
-        """Round by round, the least φ'' over the largest φ'², or λ/G² where there is a ridge."""
+        """An α for which every f_t meets the paper's Definition 2 on `domain`, or 0.
+
+        Round by round, it is the least φ'' over the largest φ'², or λ/G² where there is a ridge.
+        """
         self.check_domain(domain)
         link, rows, _, ridge, _ = self.table
         least, _ = link_curvature(link, *domain.extent(rows))

@@ -28,13 +28,13 @@ class _Experts(ABC):
         self._predicted = False
 
     def predict(self, hint: ArrayLike | None = None) -> Array:
-        """This round's weights. Without a hint, every loss is guessed to be 0."""
+        """This round's weights p_t. `hint` is a guess of each expert's loss, and 0 by default."""
         guess = np.zeros(self.experts) if hint is None else self._checked("hint", hint)
         self._predicted = True
         return self._predict(guess).copy()
 
     def update(self, losses: ArrayLike) -> None:
-        """Learn from this round's losses."""
+        """Learn from `losses`: this round's ℓ_t, one number an expert."""
         checked = self._checked("losses", losses)
         if not self._predicted:
             self.predict()
@@ -55,7 +55,11 @@ class _Experts(ABC):
 
 
 class MsMwC(_Experts):
-    """Eq. (3.5) with one fixed rate an expert. Losses and hints lie in [−1, 1]."""
+    """MsMwC of Eq. (3.5). Losses and hints lie in [−1, 1].
+
+    `rates` has a fixed εᵢ for each expert. `prior` is in proportion to the first weights p̂₁, which
+    are uniform by default.
+    """
 
     def __init__(self, rates: ArrayLike, prior: ArrayLike | None = None) -> None:
         self._rate = arguments.finite("rates", rates, (None,))
@@ -77,7 +81,10 @@ class MsMwC(_Experts):
 
 
 class MsMwCOverMsMwC(_Experts):
-    """Algorithm 1, without corrections. Losses and hints lie in [−1, 1]."""
+    """Algorithm 1, without corrections. Losses and hints lie in [−1, 1].
+
+    `experts`, `horizon` and `c0` are the paper's N, T and C₀.
+    """
 
     def __init__(self, experts: int, horizon: int, c0: float = 32.0) -> None:
         super().__init__(experts)
@@ -107,7 +114,10 @@ class MsMwCOverMsMwC(_Experts):
 
 
 class OptimisticProd(_Experts):
-    """Optimistic-Adapt-ML-Prod with mᵢ = ⟨p, hint⟩ − hintᵢ. Losses and hints lie in [0, 1]."""
+    """Optimistic-Adapt-ML-Prod of Eq. (4.5), over N `experts`.
+
+    Its optimism is mᵢ = ⟨p, hint⟩ − hintᵢ. Losses and hints lie in [0, 1].
+    """
 
     lowest_loss = 0.0
     _anytime = False
@@ -125,7 +135,7 @@ class OptimisticProd(_Experts):
 
 
 class AnytimeProd(OptimisticProd):
-    """The anytime form, Eq. (6.13), which experts may join between rounds."""
+    """The anytime form, Eq. (6.13). It starts with N `experts`; more may join between rounds."""
 
     _anytime = True
 

@@ -15,24 +15,40 @@ Largest = Callable[..., Any]
 
 @dataclass(frozen=True)
 class Constants:
-    """What a method is tuned by. The defaults are the paper's; `make` can override any."""
+    """What a method is tuned by. The defaults are the paper's; `make` can override any.
+
+    Base learners:
+    `kappa`: κ in the steps of Lemmas 19 to 21.
+    `surrogate`: the coefficient of λᵢ‖x − x_t‖² and αᵢ⟨g, x − x_t⟩² in Eqs. (5.1) and (5.2).
+    `lambda_unit`, `alpha_unit`: multiply the pools of λᵢ and αᵢ in Eq. (2.5).
+    `step_scale`, `variation_floor`: a factor on D, and the 1, in the convex step D/√(1 + V̄).
+
+    Meta learners:
+    `scale`: divides the experts' losses. None means 2GD under Prod and Z under MoM.
+    `cap`, `boost`: the 1/8 in Prod's rates, Eq. (4.7), and a factor under their square root.
+    `follow_range`: whether the range that Prod assumes for r − m grows with what it sees.
+    `span`: that range at the start, in units of `scale`.
+    `c0`, `bias`: C₀, and the 16 in b = 16ε(ℓ − m)², of Algorithm 1.
+    `gamma_top`, `gamma_mid`: the corrections' γ_top and γ_mid in Eqs. (3.16) and (3.17).
+    `centred`: whether MoM's losses are taken relative to ⟨g_t, x_t⟩, as the proofs do.
+    """
 
     kappa: float = 1.0
-    surrogate: float = 0.25  # the coefficient of λᵢ‖x − x_t‖² and αᵢ⟨g, x − x_t⟩²
-    lambda_unit: float = 1.0  # multiplies the pool of λᵢ
-    alpha_unit: float = 1.0  # multiplies the pool of αᵢ
-    step_scale: float = 1.0  # multiplies D in the convex learner's step
-    variation_floor: float = 1.0  # the 1 in √(1 + V̄)
-    scale: float | None = None  # divides the experts' losses; None for 2GD (Prod) or Z (MoM)
+    surrogate: float = 0.25
+    lambda_unit: float = 1.0
+    alpha_unit: float = 1.0
+    step_scale: float = 1.0
+    variation_floor: float = 1.0
+    scale: float | None = None
     cap: float = CAP
-    boost: float = 1.0  # multiplies the square of Prod's rates
-    follow_range: bool = False  # let Prod's range grow with the regrets that it sees
-    span: float = 1.0  # that range at the start, in units of `scale`
+    boost: float = 1.0
+    follow_range: bool = False
+    span: float = 1.0
     c0: float = 1.0
     gamma_top: float = 0.0
     gamma_mid: float = 0.0
     bias: float = BIAS
-    centred: bool = False  # take MoM's losses relative to ⟨g_t, x_t⟩, as the proofs do
+    centred: bool = False
 
 
 def normaliser(G: Any, D: Any, gamma_top: Any, gamma_mid: Any, largest: Largest = max) -> Any:
@@ -105,7 +121,11 @@ def correct_one_gradient(G: Any, D: Any, L: Any, largest: Largest = max) -> Cons
 
 
 def correct_small_loss(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
-    """Corollary 1."""
+    """The constants of Corollary 1.
+
+    `G`, `D` and `L` are the gradient bound, the diameter and the smoothness. `largest` takes
+    maxima: pass `sympy.Max` for symbols.
+    """
     top = largest(256 * D**2 * G**2, 64 * D**2 * G**4)
     mid = largest(128 * G**2, 32 * G**4)
     c0 = largest(1, 8 * D, 4 * top, 512 * D**2 * G**2, 128 * D**2 * G**4)
@@ -114,7 +134,11 @@ def correct_small_loss(G: Any, D: Any, L: Any, largest: Largest = max) -> Consta
 
 
 def correct_sea(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
-    """Theorem 5."""
+    """The constants of Theorem 5.
+
+    `G`, `D` and `L` are the gradient bound, the diameter and the smoothness. `largest` takes
+    maxima: pass `sympy.Max` for symbols.
+    """
     C23, C24, unscaled = c23(G, D, L), c24(D, L), c25(G, D, L, 1)
     top = largest(4 * D**2 * C24, 8 * D**2 * C23, 4 * D**2 * unscaled)
     mid = largest(2 * C24, 4 * C23, unscaled)

@@ -29,8 +29,8 @@ def _shared(D: Any, c: Constants) -> list[tuple[Any, Any]]:
 def _cancel(D: Any, c: Constants, moves: Any, own: Any, share: int) -> list[tuple[Any, Any]]:
     """What must hold for moves · S + own · Sᵢ to vanish against the negative terms.
 
-    Lemma 5 turns S into the three layers' movements, which Eq. (A.4) has with
-    the coefficients C₀/2, γ_top and γ_mid. Its γ_mid Sᵢ meets the base learner's κ/share.
+    Lemma 5 turns S into the three layers' movements, which Eq. (A.4) has with the coefficients
+    C₀/2, γ_top and γ_mid. Its γ_mid Sᵢ meets the base learner's κ/share.
     """
     layers = [
         (4 * D**2 * moves, c.c0 / 2),
