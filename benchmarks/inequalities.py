@@ -53,9 +53,7 @@ def plain_hypothesis(claim: Claim, seed: int) -> bool:
         strategies.fixed_dictionaries({name: strategy(kind) for name, kind in claim.inputs.items()})
     )
     def holds(values: dict[str, Any]) -> None:
-        status, reading, _ = judge.in_floats(values)
-        if status == "violated" and reading is not None:
-            assert judge.confirm(values, reading).status != "violated"
+        assert judge.evaluate(values).status != "violated"
 
     try:
         with quietly(), without_files():

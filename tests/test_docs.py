@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from checks.sweep.sources import PACKAGES
+from unigrad.common.user_files import PACKAGES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

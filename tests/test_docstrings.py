@@ -7,8 +7,8 @@ import re
 
 import pytest
 
-from checks.sweep.sources import PACKAGES
 from tests.test_promises import listed
+from unigrad.common.user_files import PACKAGES
 
 
 def ours(thing):

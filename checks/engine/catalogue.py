@@ -10,7 +10,7 @@ from unigrad.common.user_files import run_file
 
 
 def load_claims(path: str | os.PathLike[str]) -> list[Claim]:
-    """Run a Python file and collect its claims, also those in its lists, tuples and dicts."""
+    """Run the Python file at `path`, and collect its claims, also from lists, tuples and dicts."""
     try:
         module = run_file(Path(path))
     except OSError as error:
@@ -27,7 +27,7 @@ def load_claims(path: str | os.PathLike[str]) -> list[Claim]:
 
 
 def select(claims: Iterable[Claim], names: Iterable[str]) -> list[Claim]:
-    """The claims with these names or under them, in their own order. No names selects all."""
+    """The `claims` with these `names` or under them, in their own order. No names selects all."""
     claims = list(claims)
     wanted = [name.rstrip("/") for name in ([names] if isinstance(names, str) else names)]
     known = {prefix for entry in claims for prefix in _prefixes(entry.name)}

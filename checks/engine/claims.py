@@ -12,29 +12,32 @@ from checks.engine.inputs.scalars import Input
 
 @dataclass(frozen=True)
 class About:
-    """What a reader should know of a claim, and what the engine cannot work out by itself."""
+    """What a reader should know of a claim, and what the engine cannot work out by itself.
+
+    For reports: `statement` (by default the function's docstring), `latex`, `number` (as its source
+    prints it: "Lemma 3"), `assumptions`, `kind`, `rests_on` (names of other claims) and `note`.
+
+    `expected`: "holds" (which `proved` satisfies too), "proved", "refuted" or "vacuous".
+    `examples`: JSON inputs to try first.
+    `cases`: the most cases to evaluate, at quick and at full effort.
+    `proof`: returns True once it has shown the whole range. The search can still overrule it.
+    `exact`: takes a witness's JSON inputs, and says if exact arithmetic confirms the violation.
+    `prove`: whether to try automatic proofs. By default they are tried unless `cases` is set.
+    """
 
     statement: str = ""
-    """In words and symbols. The function's docstring, if left out."""
     latex: str = ""
     number: str = ""
-    """As its source numbers it: "Lemma 3"."""
     assumptions: str = ""
     expected: str = "holds"
-    """"holds" (which `proved` satisfies too), "proved", "refuted" or "vacuous"."""
     kind: str = ""
     rests_on: tuple[str, ...] = ()
     note: str = ""
     examples: tuple[Mapping[str, Any], ...] = ()
-    """JSON inputs to try first."""
     cases: tuple[int, int] | None = None
-    """The most cases to evaluate, at quick and at full effort."""
     proof: Callable[[], bool] | None = None
-    """Returns True once it has shown the whole range. The search can still overrule it."""
     exact: Callable[..., bool] | None = None
-    """Takes a witness's JSON inputs, and says whether exact arithmetic confirms the violation."""
     prove: bool | None = None
-    """Whether to try automatic proofs. By default they are tried unless `cases` is set."""
 
     def __post_init__(self) -> None:
         if self.expected not in ("holds", "proved", "refuted", "vacuous"):
@@ -52,7 +55,10 @@ class About:
 
 
 class Claim:
-    """An inequality to be verified. Calling it calls the function that it was made from."""
+    """An inequality to be verified. Calling it calls the `function` that it was made from.
+
+    `name`, `about` and `inputs` are as for `claim`.
+    """
 
     def __init__(
         self, name: str, function: Callable[..., Any], about: About, inputs: Mapping[str, Input]
@@ -64,6 +70,7 @@ class Claim:
         plain = function
         while isinstance(plain, functools.partial):
             plain = plain.func
+        self.package = (getattr(plain, "__module__", None) or "").partition(".")[0]
         self.__doc__ = inspect.getdoc(plain)
         self.about = replace(about, statement=about.statement or self.__doc__ or "")
         for example in about.examples:
@@ -83,6 +90,9 @@ def claim(
     name: str, about: About | None = None, /, **inputs: Input
 ) -> Callable[[Callable[..., Any]], Claim]:
     """Make a function that returns an `Inequality` into a claim about all the given inputs.
+
+    `name` selects the claim and names its witness. `about` describes it. `inputs` give the range of
+    each argument of the function.
 
     >>> from checks import Inequality, Real, verify
     >>> @claim("square", x=Real(0, 2))

@@ -1,7 +1,7 @@
 """What a claim's function says about one case: an inequality, a precondition, or no decision."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,23 @@ class Rejected(Exception):
     """A case does not meet the claim's preconditions."""
 
 
+class Mistake(TypeError):
+    """A claim returned something that is not an inequality between real numbers."""
+
+
+class Row(NamedTuple):
+    """One scalar inequality: the terms of each side, and what `Inequality` was told of it."""
+
+    left: tuple[Any, ...]
+    right: tuple[Any, ...]
+    error: Any
+    trivial: Any
+
+
 class Inequality:
     """The statement `lhs <= rhs`, entry by entry if the sides are arrays.
 
+    `lhs` and `rhs` are real numbers or arrays of them.
     `trivial` is the bound that holds for free: a claim whose `rhs` never comes below it is
     vacuous. `error` is a certified uncertainty: a violation within it is not a refutation.
     """
@@ -38,7 +52,10 @@ class Inequality:
         trivial: Any = None,
         error: Any = 0.0,
     ) -> "Inequality":
-        """`sum(left_terms) <= sum(right_terms)`, with rounding and tightness judged by term."""
+        """The sum of `left_terms` is at most the sum of `right_terms`.
+
+        Rounding and tightness are judged by term. `trivial` and `error` are as for the class.
+        """
         made = cls(0.0, 0.0, trivial=trivial, error=error)
         made.left = tuple(left_terms) or (0.0,)
         made.right = tuple(right_terms) or (0.0,)
@@ -51,6 +68,15 @@ class Inequality:
     @property
     def rhs(self) -> Any:
         return sum(self.right[1:], self.right[0])
+
+    def rows(self) -> Iterator[Row]:
+        """The scalar inequalities that this one stands for, once its arrays are broadcast."""
+        parts = (*self.left, *self.right, self.error, self.trivial)
+        columns = np.broadcast_arrays(*map(np.asarray, parts))
+        for *terms, error, trivial in zip(*(c.ravel().tolist() for c in columns), strict=True):
+            yield Row(
+                tuple(terms[: len(self.left)]), tuple(terms[len(self.left) :]), error, trivial
+            )
 
     def __bool__(self) -> bool:
         raise TypeError("An Inequality has no truth value: return it from a claim and verify that.")
@@ -68,7 +94,7 @@ class Maybe:
 
 
 def assume(condition: Any) -> None:
-    """State a precondition. A case that fails it, in any entry of an array, is discarded."""
+    """State a precondition: a case that fails `condition`, in any entry, is discarded."""
     if isinstance(condition, Maybe):
         condition.assumed()
     elif isinstance(condition, np.ndarray) and condition.dtype == object:
@@ -83,7 +109,11 @@ def as_inequalities(returned: Any) -> list[Inequality]:
     found = list(returned) if isinstance(returned, list | tuple) else [returned]
     for entry in found:
         if not isinstance(entry, Inequality):
-            raise TypeError(
-                f"a claim returns an Inequality or a list of them, not {type(entry).__name__}"
+            advice = (
+                ": write Inequality(a, b) for a <= b" if np.asarray(entry).dtype == bool else ""
+            )
+            raise Mistake(
+                f"a claim returns an Inequality or a list of them, not "
+                f"{type(entry).__name__}{advice}"
             )
     return found

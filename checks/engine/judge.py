@@ -1,40 +1,36 @@
 """Evaluating one case, and telling a violation from rounding."""
 
 import copy
-import functools
 import math
+import random
+import sys
 import traceback
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from types import FrameType
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from checks.engine.claims import Claim
-from checks.engine.inequality import Inequality, Rejected, Undecided, as_inequalities
-from checks.engine.inputs.built import Built
-from checks.engine.inputs.scalars import Input, Integer
-from checks.engine.margins import Entry, Reading, read
-from checks.engine.numbers.arithmetic import Number, Stopped, Unsettled, running
-from checks.engine.numbers.enclosures import Enclosure, precision
-from checks.engine.numbers.rebinding import rebound
+from checks.engine.inequality import Mistake, Rejected, Undecided, as_inequalities
+from checks.engine.margins import Entry, Outcome, Reading, read
+from checks.engine.opinion import OPERATIONS, SecondOpinion, Unavailable, Values
+from checks.engine.stability import by_nudging, survives_rounding
+from unigrad.common.user_files import is_library
 
-Values = dict[str, Any]
-
-# Floats alone refute only by this much, relative to the terms and absolutely.
-FLOAT_RELATIVE, FLOAT_ABSOLUTE = 1e-9, 1e-13
-_BALL_OPERATIONS = 300_000
-
-
-class Outcome(NamedTuple):
-    """What became of a case. A `doubtful` one broke in floats, in a way that nothing confirms."""
-
-    status: Literal["holds", "violated", "rejected", "undecided", "doubtful", "failed"]
-    reading: Reading | None = None
-    detail: str = ""
-    """How a violation was confirmed or explained, or why the case has no reading."""
+UNREPEATABLE = (
+    "the function is not deterministic: two runs on the same input differ. If it draws random "
+    "numbers, take their seed from an input"
+)
+_NO_SOURCE = (
+    "part of it is computed in floats even on exact numbers, and their rounding matters. Define "
+    "the claim in a file, so that its source can be read"
+)
+# These come from how the function is written, and not from the input.
+_MISTAKES = (Mistake, NameError, AttributeError, ImportError, TypeError, SystemExit)
 
 
 @contextmanager
@@ -45,163 +41,213 @@ def quietly() -> Iterator[None]:
         yield
 
 
-class Judge:
-    """Evaluates the cases of one claim."""
-
-    def __init__(self, claim: Claim) -> None:
-        self.claim = claim
-        self.runs = 0
-        """How often the claim's function has been called."""
-        self.work = 0
-        """What second opinions have cost, in runs on floats."""
-        self._refusals = 0
-
-    def in_floats(self, values: Values) -> Outcome:
-        """The outcome before any second opinion."""
-        self.runs += 1
-        try:
-            reading = read(as_inequalities(self.claim.space.argument(values)))
-        except Rejected:
-            return Outcome("rejected")
-        except Undecided as why:
-            return Outcome("undecided", detail=str(why))
-        except Exception as error:
-            return Outcome("failed", detail=_describe(error))
-        return Outcome("violated" if reading.worst.violated else "holds", reading)
-
-    def confirm(self, values: Values, reading: Reading) -> Outcome:
-        """The second opinion on a case that is violated in floats."""
-        exact = self.claim.about.exact
-        if exact is not None:
-            self.work += 1
-            try:
-                if exact(**copy.deepcopy(values)):
-                    return Outcome("violated", reading, "exact")
-            except Exception as error:
-                return Outcome("failed", detail=f"in exact: {_describe(error)}")
-        outcome = self._on_balls(values, reading) or self._by_nudging(values, reading)
-        if exact is not None and outcome.status == "violated":
-            return Outcome("doubtful", reading, "the claim's exact check does not confirm it")
-        return outcome
-
-    @functools.cached_property
-    def _ways(self) -> list[tuple[Built, bool]]:
-        """The function as it is and with `math` rebound, with integers as balls and as they are."""
-        space = self.claim.space
-        has_integers = any(isinstance(leaf, Integer) for leaf in space.leaves())
-        versions = (space, Built(rebound(space.build), **space.parts))
-        return [(v, lifted) for lifted in (True, False)[: 1 + has_integers] for v in versions]
-
-    def _on_balls(self, values: Values, floats: Reading) -> Outcome | None:
-        if self._refusals >= 3:
-            return None
-        unsettled = False
-        for space, integers in self._ways:
-
-            def lift(kind: Input, value: Any, integers: bool = integers) -> Any:
-                return (
-                    Enclosure(value, value) if integers or not isinstance(kind, Integer) else value
-                )
-
-            for bits in (256, 2048):
-                self.runs += 1
-                try:
-                    with precision(bits), running(_BALL_OPERATIONS) as run:
-                        outcome = _from_balls(as_inequalities(space.lifted(values, lift)), floats)
-                except Rejected:
-                    return Outcome("rejected")
-                except Unsettled:
-                    unsettled = True
-                    continue
-                except (Exception, Stopped):
-                    if run.operations < 0:
-                        self._refusals += 1
-                        return None
-                    break
-                finally:
-                    self.work += 2 + (_BALL_OPERATIONS - max(run.operations, 0)) // 20
-                if outcome is None:
-                    break
-                return outcome
-        self._refusals += not unsettled
-        return None
-
-    def _by_nudging(self, values: Values, reading: Reading) -> Outcome:
-        """Rounding error changes when the inputs move a little, and a real violation stays."""
-        entry = reading.worst
-        if math.isinf(entry.small):
-            return Outcome("failed", detail=f"the sides are {entry.lhs} and {entry.rhs}")
-        if entry.score < FLOAT_RELATIVE or entry.gap < FLOAT_ABSOLUTE:
-            return _excused(reading)
-        rng = np.random.default_rng(0)
-        largest = min(entry.score, 1.0) * 1e-3
-        for size in np.geomspace(1e-15, largest, 16).tolist():
-            moved = self.claim.space.nudged(values, size, rng)
-            if moved == values:
-                continue
-            self.work += 1
-            nearby = self.in_floats(moved).reading
-            if nearby is not None and nearby.worst.gap < entry.gap / 2:
-                if entry.gap < FLOAT_ABSOLUTE * max(1.0, *_magnitudes(values)) ** 2:
-                    return _excused(reading)
-                return Outcome("doubtful", reading, f"moving the inputs by {size:.0e} undoes it")
-        return Outcome("violated", reading, "floats")
-
-
-def _excused(reading: Reading) -> Outcome:
-    """Rounding explains the violation, so the case says nothing about tightness."""
-    blank = reading.worst._replace(small=0.0, large=0.0)
-    return Outcome("holds", Reading(blank, reading.telling and blank, reading.headroom), "rounding")
-
-
-def _magnitudes(value: Any) -> Iterator[float]:
-    if isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from _magnitudes(part)
-    yield min(abs(value), 1e150) if isinstance(value, float) else 0.0
-
-
-def _from_balls(inequalities: list[Inequality], floats: Reading) -> Outcome | None:
-    """Reads each term at the end of its ball that favours the claim. None if there are no balls."""
-    terms = [term for one in inequalities for term in (*one.left, *one.right)]
-    if not any(isinstance(entry, Number) for term in terms for entry in np.asarray(term).flat):
-        return None
-    reading = read([_favourable(inequality) for inequality in inequalities])
-    if not reading.worst.violated:
-        return Outcome("holds", reading, "rounding")
-    agree = all(
-        math.isclose(a, b, rel_tol=1e-9) for a, b in zip(reading.worst, floats.worst, strict=True)
-    )
-    return Outcome("violated", floats if agree else reading, "ball")
-
-
-def _favourable(inequality: Inequality) -> Inequality:
-    def ends(term: Any, end: str) -> np.ndarray:
-        array = np.asarray(term)
-        found = np.array([float(getattr(Enclosure.of(entry), end)) for entry in array.flat])
-        if np.any((found != 0) & (abs(found) < 1e-300)):
-            raise FloatingPointError("a term underflows")
-        return found.reshape(array.shape)
-
-    return Inequality.of(
-        [ends(term, "low") for term in inequality.left],
-        [ends(term, "high") for term in inequality.right],
-        trivial=None if inequality.trivial is None else ends(inequality.trivial, "low"),
-        error=ends(inequality.error, "high"),
-    )
-
-
-def _describe(error: Exception) -> str:
-    engine = Path(__file__).parent
-    frames = traceback.extract_tb(error.__traceback__)
-    frames = [frame for frame in frames if Path(frame.filename).parent != engine]  # type: ignore[assignment]
-    where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{where}"
-
-
 class Found(NamedTuple):
     """A case worth keeping."""
 
     values: Values
     entry: Entry
     detail: str = ""
+    note: str = ""
+
+
+class Judge:
+    """Evaluates the cases of one claim."""
+
+    def __init__(self, claim: Claim) -> None:
+        self.claim = claim
+        self.opinion = SecondOpinion(claim)
+        self.distrusts_floats = False
+        """Whether every case gets a second opinion, since floats were seen to hide something."""
+        self.deterministic = True
+        """False once two runs on one input have differed."""
+        self.solver = False
+        self._float_runs = self._cases = self._refusals = 0
+        self._refusal = ""
+        self._really_fails = False
+
+    @property
+    def runs(self) -> int:
+        """How often the claim's function has been called."""
+        return self._float_runs + self.opinion.runs
+
+    @property
+    def work(self) -> int:
+        """What has been spent beyond one run a case, in runs on floats."""
+        return self._float_runs - self._cases + self.opinion.work
+
+    def in_floats(self, values: Values) -> Outcome:
+        """The outcome before any second opinion."""
+        return self._run(values)[0]
+
+    def evaluate(self, values: Values, *, above: float = 0.0, doubt: bool = False) -> Outcome:
+        """The outcome of a case. A violation whose score is not `above` this stays unconfirmed.
+
+        With `doubt`, a case that holds in floats gets a second opinion too.
+        """
+        self._cases += 1
+        outcome, returned = self._run(values)
+        status, reading = outcome.status, outcome.reading
+        if status == "violated" and reading is not None:
+            return (
+                self._confirmed(values, reading, returned)
+                if reading.worst.score > above
+                else outcome
+            )
+        overflowed = status == "failed" and returned is ArithmeticError and not self._really_fails
+        if overflowed or (status == "holds" and (doubt or self.distrusts_floats)):
+            with suppress(Unavailable):
+                second = self._second(values, None if overflowed else returned)
+                if second.status == "holds" and not overflowed:
+                    return second._replace(detail="", note="")
+                if second.status in ("holds", "violated") and self.is_repeatable(values):
+                    return self._with_exact_check(values, second)
+            self._really_fails |= overflowed
+        return outcome
+
+    def is_repeatable(self, values: Values) -> bool:
+        """Whether two more runs agree, and draw nothing new from the global generators."""
+        (first, _), state = self._run(values), _global_randomness()
+        second = self._run(values)[0]
+        self.deterministic &= _alike(first, second) and state == _global_randomness()
+        return self.deterministic
+
+    def _run(self, values: Values) -> tuple[Outcome, Any]:
+        """Also what the function returned, or ArithmeticError if rounding may have broken it."""
+        self._float_runs += 1
+        try:
+            returned = self.claim.space.argument(values)
+            reading = read(as_inequalities(returned))
+        except Rejected:
+            return Outcome("rejected"), None
+        except Undecided as why:
+            return Outcome("undecided", detail=str(why)), None
+        except _MISTAKES as error:
+            where = self._return_line(values) if isinstance(error, Mistake) else _where(error)
+            return Outcome("mistaken", detail=f"{_named(error)}{where}"), None
+        except Exception as error:
+            numerical = isinstance(error, ArithmeticError | ValueError)
+            outcome = Outcome("failed", detail=f"{_named(error)}{_where(error)}")
+            return outcome, ArithmeticError if numerical else None
+        return Outcome("violated" if reading.worst.violated else "holds", reading), returned
+
+    def _reading(self, values: Values) -> Reading | None:
+        return self.in_floats(values).reading
+
+    def _second(self, values: Values, returned: Any) -> Outcome:
+        if self._refusals >= 3:
+            raise Unavailable(self._refusal)
+        try:
+            outcome = self.opinion.on(values, returned, OPERATIONS)
+        except Unavailable as why:
+            self._refusals, self._refusal = self._refusals + 1, str(why)
+            self.solver |= self.opinion.last.solver
+            raise
+        self._refusals = -20  # It works for some cases, so the others are worth more tries.
+        return outcome
+
+    def _confirmed(self, values: Values, reading: Reading, returned: Any) -> Outcome:
+        if (exact := self._by_exact_check(values, reading)) is not None:
+            return exact
+        try:
+            self.deterministic &= _alike(Outcome("violated", reading), self.in_floats(values))
+            if not self.deterministic:
+                raise Unavailable(UNREPEATABLE)
+            outcome = self._second(values, returned)
+            if outcome.status == "violated" and _alike(outcome, Outcome("violated", reading)):
+                outcome = outcome._replace(reading=reading)  # A replay can match these to the bit.
+                suspect = self.opinion.partial and self.opinion.last.rounded
+                if suspect and not survives_rounding(values, reading, self._reading):
+                    outcome = Outcome("doubtful", reading, _NO_SOURCE)
+            elif outcome.status == "doubtful":
+                outcome = outcome._replace(reading=reading)
+        except Unavailable as why:
+            if not self.deterministic:
+                return Outcome("doubtful", reading, UNREPEATABLE)
+            outcome = by_nudging(self.claim.space, values, reading, self._reading, self.solver)
+            if outcome.status == "violated":
+                outcome = outcome._replace(note=f" It cannot be run exactly, because {why}.")
+            elif outcome.status == "doubtful":
+                outcome = outcome._replace(
+                    detail=f"it cannot be run exactly, because {why}, and {outcome.detail}"
+                )
+        return self._overruled(outcome)
+
+    def _by_exact_check(self, values: Values, reading: Reading | None) -> Outcome | None:
+        exact = self.claim.about.exact
+        try:
+            confirmed = exact is not None and exact(**copy.deepcopy(values))
+        except Exception as error:
+            return Outcome("failed", detail=f"in exact: {_named(error)}{_where(error)}")
+        return Outcome("violated", reading, "exact") if confirmed else None
+
+    def _with_exact_check(self, values: Values, outcome: Outcome) -> Outcome:
+        if outcome.status != "violated":
+            return outcome
+        hidden = outcome._replace(note=f" Floats hide the violation.{outcome.note}")
+        return self._by_exact_check(values, outcome.reading) or self._overruled(hidden)
+
+    def _overruled(self, outcome: Outcome) -> Outcome:
+        if self.claim.about.exact is not None and outcome.status == "violated":
+            return Outcome(
+                "doubtful", outcome.reading, "the claim's exact check does not confirm it"
+            )
+        return outcome
+
+    def _return_line(self, values: Values) -> str:
+        """Where the function returned what it should not have, found by running it again."""
+        places = [""]
+
+        def watch(frame: FrameType, event: str, _: Any) -> None:
+            if event == "return" and _is_users(frame.f_code.co_filename):
+                places.append(_place(frame.f_code.co_filename, frame.f_lineno))
+
+        before = sys.getprofile()
+        sys.setprofile(watch)
+        try:
+            with suppress(Exception):
+                self.claim.space.argument(values)
+        finally:
+            sys.setprofile(before)
+        return places[-1]
+
+
+def _alike(one: Outcome, other: Outcome) -> bool:
+    """Threads may change the order of a sum, and with it the last digits."""
+    if one.reading is None or other.reading is None:
+        return one.status == other.status
+    pairs = zip(one.reading.worst, other.reading.worst, strict=True)
+    return all(math.isclose(a, b, rel_tol=1e-9) or (a != a and b != b) for a, b in pairs)
+
+
+def _global_randomness() -> Any:
+    _, key, *rest = np.random.get_state()  # noqa: NPY002
+    return np.asarray(key).tobytes(), rest, random.getstate()
+
+
+def _is_users(file: str) -> bool:
+    return not (
+        is_library(file) or Path(file).is_relative_to(Path(__file__).parent) or "frozen" in file[:8]
+    )
+
+
+def _place(file: str, line: int | None) -> str:
+    return f" ({Path(file).name}, line {line})"
+
+
+def _named(error: BaseException) -> str:
+    return str(error) if isinstance(error, Mistake) else f"{type(error).__name__}: {error}"
+
+
+def _where(error: BaseException) -> str:
+    """The last line of the user's that the error passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if _is_users(frame.filename)]
+    ours = Path(__file__).parents[2]
+    outside = [
+        f
+        for f in own
+        if not any(Path(f.filename).is_relative_to(ours / p) for p in ("unigrad", "adversaries"))
+    ]
+    installed = [f for f in frames if not Path(f.filename).is_relative_to(Path(__file__).parent)]
+    chosen = outside[-1:] or installed[:1]
+    return _place(chosen[0].filename, chosen[0].lineno) if chosen else ""

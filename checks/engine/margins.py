@@ -2,14 +2,17 @@
 
 import math
 import sys
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from checks.engine.inequality import Inequality, Rejected, Undecided
+from checks.engine.inequality import Inequality, Mistake, Rejected, Undecided
 
 ROUNDING = 1e-12
 """A violation smaller than this, relative to the terms, is never a refutation."""
+OPAQUE_ROUNDING = 1e-9
+"""The same for code that runs only on floats, whose own rounding cannot be followed."""
 
 # Scores are logarithms of ratios of floats, so these lie beyond all of them.
 _CERTAIN, _ONE_SIDED, _EMPTY = 1500.0, -1500.0, -2500.0
@@ -61,10 +64,33 @@ class Reading(NamedTuple):
     headroom: float | None
     """How far the bound came below the trivial one, from -1 to 1, if there is one."""
 
+    def excused(self) -> "Reading":
+        """Rounding explains the violation, so the case says nothing about tightness."""
+        blank = self.worst._replace(small=0.0, large=0.0)
+        return Reading(blank, self.telling and blank, self.headroom)
+
+
+class Outcome(NamedTuple):
+    """What became of a case. A `doubtful` one broke in floats, in a way that nothing confirms.
+
+    A `mistaken` one failed because of how the function is written, and not because of its input.
+    """
+
+    status: Literal["holds", "violated", "rejected", "undecided", "doubtful", "failed", "mistaken"]
+    reading: Reading | None = None
+    detail: str = ""
+    """How a violation was confirmed or explained, or why the case has no reading."""
+    note: str = ""
+    """What else the reader of a verdict should know of this case."""
+
 
 def read(inequalities: list[Inequality]) -> Reading:
     """Raises `FloatingPointError` for a NaN, and `Rejected` if nothing at all is claimed."""
-    parts = [part for part in map(_read_one, inequalities) if part is not None]
+    return combined([part for part in map(_read_one, inequalities) if part is not None])
+
+
+def combined(parts: list[Reading]) -> Reading:
+    """The reading of several inequalities that must all hold."""
     if not parts:
         raise Rejected
     if len(parts) == 1:
@@ -104,10 +130,11 @@ def _checked(entry: Entry) -> Entry:
 
 
 def _floats(value: Any) -> np.ndarray:
-    array = np.asarray(value)
-    if array.dtype.kind not in "biufO" or value is None:
-        raise TypeError(f"the sides of an Inequality are real numbers, not {value!r}")
-    return array.astype(float, copy=False)
+    with suppress(TypeError, ValueError):
+        array = np.asarray(value)
+        if array.dtype.kind in "biufO" and value is not None:
+            return array.astype(float, copy=False)
+    raise Mistake(f"the sides of an Inequality are real numbers, not {value!r:.100}")
 
 
 def _read_arrays(inequality: Inequality) -> Reading | None:

@@ -16,23 +16,26 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Result:
-    """A verdict and its evidence."""
+    """The `verdict` on the claim of this `name`, the `expected` one, and the evidence.
+
+    `cases`: how many different cases met the preconditions and were decided.
+    `tightness`: the largest lhs / rhs, with negative terms moved across, or else the witness's.
+    `witness`: the inputs that refute the claim.
+    `closest`: the inputs that `lhs` and `rhs` belong to, or those that raised an error.
+    `confirmed`: how the witness was confirmed: "exact", "ball", or "floats" if it was not.
+    `message`: what the verdict rests on, or why there is none.
+    """
 
     name: str
     verdict: Verdict
     expected: str
     cases: int
-    """How many different cases met the preconditions and were decided."""
     tightness: float | None = None
-    """The largest lhs / rhs, with negative terms moved across. For a refutation, the witness's."""
     witness: dict[str, Any] | None = None
-    """The inputs that refute the claim."""
     closest: dict[str, Any] | None = None
-    """The inputs that `lhs` and `rhs` belong to, or those that raised an error."""
     lhs: float | None = None
     rhs: float | None = None
     confirmed: str | None = None
-    """How the witness was confirmed: "exact", "ball" or "floats"."""
     message: str = ""
 
     @property
@@ -46,6 +49,7 @@ class Result:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Result":
+        """The result that `to_json` turned into `stored`."""
         try:
             known = {field.name: stored[field.name] for field in fields(cls)}
             sides = {side: float(known[side]) for side in ("lhs", "rhs") if known[side] is not None}

@@ -5,15 +5,18 @@ import functools
 import numbers
 import os
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from checks.engine import traps
 from checks.engine.claims import Claim
-from checks.engine.judge import Found, quietly
+from checks.engine.judge import UNREPEATABLE, Found, quietly
 from checks.engine.proofs.attempts import find_proof
 from checks.engine.result import Result, Verdict
+from checks.engine.search.audit import audit
 from checks.engine.search.ledger import Ledger
 from checks.engine.search.shrink import shrink
 from checks.engine.search.stages import default_budget, search
@@ -22,8 +25,9 @@ from checks.engine.witness import PathLike, save_witness, stored_inputs
 _CONFIRMED = {
     "exact": "confirmed by the claim's exact check",
     "ball": "confirmed in ball arithmetic",
-    "floats": "in floating point only, but stable when the inputs move",
+    "floats": "in floating point only: the violation is stable, but it was not confirmed exactly",
 }
+_TROUBLE = ("violated", "mistaken", "failed", "doubtful")
 
 
 def verify(
@@ -34,7 +38,7 @@ def verify(
     data: PathLike | None = None,
     witnesses: PathLike | None = None,
 ) -> Result:
-    """Try to break a claim, and failing that to prove it. The same seed gives the same result.
+    """Try to break `claim`, and failing that to prove it. The same `seed` gives the same result.
 
     `effort` is "quick" or "full". `data` goes to inputs that are `Given("data")`. `witnesses` is
     a folder: the claim's witness there is tried first, and a new one is saved there.
@@ -56,7 +60,10 @@ def assert_holds(
     data: PathLike | None = None,
     witnesses: PathLike | None = None,
 ) -> Result:
-    """For a test suite: raise `AssertionError` unless the verdict is `holds` or `proved`."""
+    """For a test suite: raise `AssertionError` unless the verdict is `holds` or `proved`.
+
+    `claim`, `seed`, `effort`, `data` and `witnesses` are as for `verify`.
+    """
     __tracebackhide__ = True
     result = verify(claim, seed=seed, effort=effort, data=data, witnesses=witnesses)
     if result.verdict not in (Verdict.HOLDS, Verdict.PROVED):
@@ -84,15 +91,17 @@ def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None
     known = [claim.space.check(dict(example), settings) for example in claim.about.examples]
     with suppress(ValueError):  # A witness from before the claim's range changed says nothing.
         known.insert(0, claim.space.check(stored, settings))
+    rng = np.random.default_rng([settings["seed"], zlib.crc32(claim.name.encode())])
     with quietly():
         with ledger.stage(budget):
             for values in known:
                 if ledger.witness is None:
-                    ledger.examine(values)
+                    ledger.examine(values, doubt=not claim.about.cases)
         if ledger.witness is None:
-            search(
-                ledger, np.random.default_rng([settings["seed"], zlib.crc32(claim.name.encode())])
-            )
+            search(ledger, rng)
+            unbroken = not any(ledger.counts[status] for status in _TROUBLE)
+            if unbroken and not claim.about.cases:
+                audit(ledger, rng)
             if ledger.witness is not None:
                 spare = budget - ledger.judge.runs if claim.about.cases else 3000
                 ledger.witness = shrink(ledger.judge, ledger.witness, spare)
@@ -107,20 +116,16 @@ def _evidence(found: Found | None) -> dict[str, Any]:
 
 
 def _conclude(ledger: Ledger) -> Result:
-    claim, counts = ledger.claim, ledger.counts
+    counts = ledger.counts
     decided = counts["holds"] + counts["violated"]
+    claim = ledger.claim
     result = functools.partial(Result, claim.name, expected=claim.about.expected, cases=decided)
-    failure = ""
-    if counts["failed"]:
-        values, outcome = ledger.first["failed"]
-        failure = f"{counts['failed']} cases failed, the first with {outcome.detail} at {values}."
     if ledger.witness is not None:
-        evidence, how = _evidence(ledger.witness), ledger.witness.detail
-        message = f"The left side exceeds the right, {_CONFIRMED[how]}. {failure}".strip()
-        witness = evidence["closest"]
-        return result(Verdict.REFUTED, witness=witness, confirmed=how, message=message, **evidence)
-    if failure:
-        return result(Verdict.INCONCLUSIVE, closest=ledger.first["failed"][0], message=failure)
+        return _refutation(ledger, ledger.witness, result)
+    if failure := _failure(ledger):
+        values = ledger.first["mistaken" if counts["mistaken"] else "failed"][0]
+        message = failure + traps.lengths_drawn_apart(ledger.judge, values)
+        return result(Verdict.INCONCLUSIVE, closest=values, message=message)
     if counts["doubtful"]:
         values, outcome = ledger.first["doubtful"]
         assert outcome.reading is not None
@@ -131,9 +136,11 @@ def _conclude(ledger: Ledger) -> Result:
     result = functools.partial(result, **_evidence(ledger.closest))
     notes = ""
     if counts["undecided"]:
-        notes += f" {counts['undecided']} were undecided: {ledger.first['undecided'][1].detail}."
+        values, outcome = ledger.first["undecided"]
+        notes += f" {counts['undecided']} were undecided: {outcome.detail}, first at {values}."
     if ledger.excused:
         notes += f" {ledger.excused} apparent violations were within rounding error."
+        notes += next(filter(None, ledger.notes), "")
     if decided < max(1, min(20, counts.total() // 10), counts["undecided"]):
         message = (
             f"Only {decided} of {counts.total()} cases met the preconditions and were decided."
@@ -142,18 +149,59 @@ def _conclude(ledger: Ledger) -> Result:
     if not ledger.informative:
         message = f"The bound never came below the trivial one in {decided} cases."
         return result(Verdict.VACUOUS, message=message + notes)
-    assert ledger.closest is not None
+    verdict, message = _proof(ledger)
+    if verdict is Verdict.HOLDS:
+        message = f"No violation in {decided} cases.{notes}{message}"
+    elif verdict is Verdict.PROVED:
+        message += next(filter(None, ledger.notes), "")
+    return result(verdict, message=message)
+
+
+def _failure(ledger: Ledger) -> str:
+    if ledger.counts["mistaken"]:
+        values, outcome = ledger.first["mistaken"]
+        return f"The claim has a mistake: {outcome.detail} at {values}."
+    if count := ledger.counts["failed"]:
+        values, outcome = ledger.first["failed"]
+        return f"{count} cases failed, the first with {outcome.detail} at {values}."
+    return ""
+
+
+def _refutation(ledger: Ledger, witness: Found, result: Callable[..., Result]) -> Result:
+    evidence, how = _evidence(witness), witness.detail
+    by_chance, of_seed = traps.chosen_seed(ledger.judge, witness)
+    if by_chance:
+        message = f"A case is violated by little more than its stated error.{of_seed}"
+        return result(Verdict.INCONCLUSIVE, message=message, **evidence)
+    notes = witness.note + of_seed + traps.lengths_drawn_apart(ledger.judge, witness.values)
+    message = f"The left side exceeds the right, {_CONFIRMED[how]}.{notes} {_failure(ledger)}"
+    inputs = evidence["closest"]
+    return result(
+        Verdict.REFUTED, witness=inputs, confirmed=how, message=message.strip(), **evidence
+    )
+
+
+def _proof(ledger: Ledger) -> tuple[Verdict, str]:
+    """The verdict of a claim that the search could not break, and what to say of a proof."""
+    claim, closest, note = ledger.claim, ledger.closest, ""
+    assert closest is not None
+    automatic = claim.about.cases is None if claim.about.prove is None else claim.about.prove
+    if automatic or claim.about.proof is not None:
+        ledger.judge.is_repeatable(closest.values)
+    if not ledger.judge.deterministic:
+        return Verdict.HOLDS, f" No proof was tried, because {UNREPEATABLE}."
     if claim.about.proof is not None:
         try:
             if claim.about.proof():
-                return result(Verdict.PROVED, message="Shown by the claim's own proof.")
+                return Verdict.PROVED, "Shown by the claim's own proof."
         except Exception as error:
-            message = f"The claim's own proof raised {type(error).__name__}: {error}."
-            return result(Verdict.INCONCLUSIVE, message=message)
-        notes += " The claim's own proof did not go through."
-    attempt = claim.about.cases is None if claim.about.prove is None else claim.about.prove
-    if attempt and not counts["undecided"]:
-        method = find_proof(claim, ledger.closest, ledger.settings["effort"])
+            return (
+                Verdict.INCONCLUSIVE,
+                f"The claim's own proof raised {type(error).__name__}: {error}.",
+            )
+        note = " The claim's own proof did not go through."
+    if automatic and not ledger.counts["undecided"]:
+        method = find_proof(claim, closest, ledger.settings["effort"])
         if method is not None:
-            return result(Verdict.PROVED, message=f"Shown for the whole range {method}.")
-    return result(Verdict.HOLDS, message=f"No violation in {decided} cases.{notes}")
+            return Verdict.PROVED, f"Shown for the whole range {method}."
+    return Verdict.HOLDS, note

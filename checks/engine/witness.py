@@ -61,7 +61,11 @@ def stored_inputs(folder: PathLike | None, name: str) -> dict[str, Any] | None:
 
 @dataclass(frozen=True)
 class Replay:
-    """A witness evaluated again, beside what its file recorded."""
+    """A witness evaluated again, beside what its file recorded.
+
+    `name` is the claim's and `witness` its inputs. `lhs` and `rhs` are the sides now, and
+    `recorded` those in the file. `violated` says if it still refutes it, and `confirmed` how.
+    """
 
     name: str
     witness: dict[str, Any]
@@ -86,7 +90,7 @@ class Replay:
 
 
 def replay(path: PathLike, claims: Iterable[Claim]) -> Replay:
-    """Evaluate a witness file with the claim of its name among `claims`."""
+    """Evaluate the witness file at `path` with the claim of its name among `claims`."""
     content = claim_witness(path)
     name = content["name"]
     claim = next((entry for entry in claims if entry.name == name), None)
@@ -98,11 +102,8 @@ def replay(path: PathLike, claims: Iterable[Claim]) -> Replay:
         values = claim.space.check(content["inputs"], None)
     except ValueError as error:
         raise ValueError(f"{path} is outside the range of {name}: {error}.") from None
-    judge = Judge(claim)
     with quietly():
-        outcome = judge.in_floats(values)
-        if outcome.status == "violated" and outcome.reading is not None:
-            outcome = judge.confirm(values, outcome.reading)
+        outcome = Judge(claim).evaluate(values, doubt=True)
     if outcome.reading is None:
         reason = outcome.detail or "it does not meet the preconditions"
         raise ValueError(f"{name} cannot be evaluated at {path}: {reason}.")

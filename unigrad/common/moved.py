@@ -40,7 +40,7 @@ _MOVES = {
         "inputs": "inputs.scalars",
         "arithmetic": "numbers.arithmetic",
         "balls": "numbers.enclosures",
-        "rebinding": "numbers.rebinding",
+        "rebinding": "numbers.calls",
         "drawing": "search.drawing",
         "optimise": "search.optimise",
         "search": "search.stages",
@@ -78,7 +78,6 @@ MOVED = {
 # The classes that an old path offers under the names that they had there.
 RENAMED = {
     "adversaries.judge": {"Judge": "Objective", "Spent": "OutOfEvaluations"},
-    "checks.engine.arithmetic": {"Run": "Evaluation"},
     "checks.engine.balls": {"Ball": "Enclosure"},
     "checks.engine.trial": {"Trial": "Ledger"},
 }

@@ -38,7 +38,7 @@ class Array(Input):
         self.width = len(self.free) + math.prod(self.largest)
 
     def levels(self, point: Point) -> Point:
-        """The coordinates of the entries that are in use, in the shape of the array."""
+        """The coordinates of a `point` that are in use, in the shape of the array."""
         block = point[len(self.free) :].reshape(self.largest)
         for place, i in enumerate(self.free):
             length = self.axes[i].decode(point[place:], {})
@@ -112,7 +112,7 @@ class Array(Input):
         return np.clip(one * (1 - shape) + other * shape, 0, 1)
 
     def repaired(self, array: Point) -> Point | None:
-        """An edited array brought back into range, if it can be."""
+        """An edited `array` brought back into range, if it can be."""
         return np.clip(array, self.entry.low, self.entry.high)
 
     def shrink(self, value: Any, accepts: Accepts) -> Any:
@@ -149,7 +149,9 @@ class Array(Input):
 
     def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
         array = np.array(value)
-        moved = array * (1 + size * rng.uniform(-1, 1, array.shape))
+        moved = array + np.where(array, array, self.entry.near_zero) * size * rng.uniform(
+            -1, 1, array.shape
+        )
         inside = (self.entry.low <= moved) & (moved <= self.entry.high)
         return np.clip(
             np.where(inside, moved, 2 * array - moved), self.entry.low, self.entry.high
@@ -157,7 +159,10 @@ class Array(Input):
 
 
 class Reals(Array):
-    """An array of numbers from `low` to `high`. `size` is a length, an `Integer`, or a shape."""
+    """An array of numbers from `low` to `high`.
+
+    `size` is a length, an `Integer` or a shape. `log` is as for `Real`.
+    """
 
     def __init__(self, size: Lengths, low: float, high: float, log: bool = False) -> None:
         super().__init__(size, Real(low, high, log))
@@ -172,7 +177,7 @@ class Reals(Array):
 
 
 class Weights(Array):
-    """Weights that sum to one along the last axis.
+    """Weights that sum to one along the last axis. `size` is as for `Reals`.
 
     The search comes within about 1e-12 of the faces of the simplex and keeps every weight
     positive, so that a claim may take logarithms.

@@ -9,12 +9,16 @@ from typing import Any
 import numpy as np
 
 from checks.engine.inputs.scalars import Accepts, Given, Input, Lift, Point, Settings
+from checks.engine.numbers.calls import version
 
 MOST_CORNERS = 400
 
 
 class Built(Input):
-    """The argument `build(**parts)`. A witness holds the parts, and `build` may call `assume`."""
+    """What `build` makes of the values of some `inputs`. It may call `assume`.
+
+    A witness holds those values.
+    """
 
     def __init__(self, build: Callable[..., Any], /, **inputs: Input) -> None:
         for name, part in inputs.items():
@@ -56,10 +60,12 @@ class Built(Input):
         return self.build(**{n: part.argument(value[n]) for n, part in self.parts.items()})
 
     def lifted(self, value: Any, lift: Lift) -> Any:
-        return self.build(**{n: part.lifted(value[n], lift) for n, part in self.parts.items()})
+        return version(self.build)(
+            **{n: part.lifted(value[n], lift) for n, part in self.parts.items()}
+        )
 
     def whole_range(self, lift: Lift) -> Any:
-        return self.build(**{n: part.whole_range(lift) for n, part in self.parts.items()})
+        return version(self.build)(**{n: part.whole_range(lift) for n, part in self.parts.items()})
 
     def corners(self) -> list[Point]:
         options = [part.corners() for part in self.parts.values()]

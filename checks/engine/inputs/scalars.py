@@ -27,23 +27,26 @@ class Input:
     """How many coordinates of the unit cube it takes."""
 
     def decode(self, point: Point, settings: Settings) -> Any:
-        """The JSON value at a point of the cube."""
+        """The JSON value at a `point` of the cube. `settings` are the seed, effort and data."""
         raise NotImplementedError
 
     def check(self, value: Any, settings: Settings | None) -> Any:
-        """A JSON value from outside, normalised. Raises `ValueError` if it is out of range."""
+        """A JSON `value` from outside, normalised. Raises `ValueError` if it is out of range.
+
+        `settings` are as for `decode`, or None to keep those that a witness recorded.
+        """
         raise NotImplementedError
 
     def argument(self, value: Any) -> Any:
-        """What the claim's function gets for a JSON value."""
+        """What the claim's function gets for a JSON `value`."""
         return value
 
     def lifted(self, value: Any, lift: Lift) -> Any:
-        """The argument, made of balls or symbols."""
+        """The argument for a `value`, with each number replaced by what `lift` makes of it."""
         return self.argument(value)
 
     def whole_range(self, lift: Lift) -> Any:
-        """An argument that stands for every value at once."""
+        """An argument that stands for every value at once, made of the ranges from `lift`."""
         raise TypeError(f"{type(self).__name__} cannot be covered by intervals")
 
     def corners(self) -> list[Point]:
@@ -51,18 +54,19 @@ class Input:
         return [np.full(self.width, level) for level in (0.0, 1.0, 0.5)]
 
     def sample(self, rng: np.random.Generator) -> Point:
+        """A random point of the cube, drawn with `rng`."""
         return rng.random(self.width)
 
     def every(self, settings: Settings, limit: int) -> list[Any] | None:
-        """All the values, if there are at most `limit`."""
+        """All the values under these `settings`, if there are at most `limit`."""
         return None
 
     def shrink(self, value: Any, accepts: Accepts) -> Any:
-        """A rounder value that `accepts` allows, or the same one."""
+        """A rounder `value` that `accepts` allows, or the same one."""
         return value
 
     def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
-        """The value with its real numbers moved by a relative amount of at most `size`."""
+        """The `value` with its real numbers moved, by `rng`, a relative `size` at most."""
         return value
 
 
@@ -90,12 +94,17 @@ def rounder(value: float) -> Iterator[float]:
 class Real(Input):
     """A real number from `low` to `high`, ends included. `log` searches every magnitude alike."""
 
+    python = None
+    """The function gets one of NumPy's numbers, where from `Integer` it gets one of Python's."""
+
     def __init__(self, low: float, high: float, log: bool = False) -> None:
         if not (is_real(low) and is_real(high) and math.isfinite(high - low) and low <= high):
             raise ValueError(f"A range needs finite numbers low <= high, not {low!r} and {high!r}.")
         if log and low <= 0:
             raise ValueError(f"A logarithmic range needs low > 0, not {low!r}.")
         self.low, self.high, self.log = float(low), float(high), bool(log)
+        self.near_zero = 1e-3 * (self.high - self.low)
+        """The size that 0 is taken to have, where it must be moved by a relative amount."""
         self._start = math.log(low) if log else self.low
         self._span = (math.log(high) if log else self.high) - self._start
         inside = [mark for mark in (0.0, 1.0, -1.0) if low < mark < high]
@@ -112,7 +121,7 @@ class Real(Input):
         return min(max(math.exp(value) if self.log else value, self.low), self.high)
 
     def spread(self, levels: Point) -> Point:
-        """`decode` for an array of coordinates."""
+        """`decode` for an array of coordinates, the `levels`."""
         values = self._start + levels * self._span
         values = np.minimum(np.maximum(np.exp(values) if self.log else values, self.low), self.high)
         for level, mark in self._marks.items():
@@ -138,7 +147,7 @@ class Real(Input):
         return [np.array([level]) for level in self.levels]
 
     def level(self, rng: np.random.Generator) -> float:
-        """A random coordinate: anywhere, on a landmark, or at any small distance from one."""
+        """A coordinate from `rng`: anywhere, on a landmark, or at any small distance from one."""
         style, pick, depth, side = rng.random(4).tolist()
         if style < 0.6:
             return pick
@@ -158,13 +167,15 @@ class Real(Input):
         return next((v for v in rounder(value) if self.low <= v <= self.high and accepts(v)), value)
 
     def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
-        moved = value * (1 + size * rng.uniform(-1, 1))
+        moved = value + (value or self.near_zero) * size * rng.uniform(-1, 1)
         moved = moved if self.low <= moved <= self.high else 2 * value - moved
         return min(max(moved, self.low), self.high)
 
 
 class Integer(Input):
-    """A whole number from `low` to `high`, ends included."""
+    """A whole number from `low` to `high`, ends included. `log` is as for `Real`."""
+
+    python = int
 
     def __init__(self, low: int, high: int, log: bool = False) -> None:
         if not (all(is_real(n) and float(n).is_integer() for n in (low, high)) and low <= high):
@@ -210,7 +221,7 @@ class Integer(Input):
 
 
 class Choice(Input):
-    """One of a few JSON values. Witnesses prefer the earlier ones."""
+    """One of a few JSON `values`. Witnesses prefer the earlier ones."""
 
     def __init__(self, *values: Any) -> None:
         if not values:
@@ -250,7 +261,7 @@ class Choice(Input):
 
 
 class Given(Input):
-    """The `seed`, `effort` or `data` of the call to `verify`."""
+    """The `setting` "seed", "effort" or "data" of the call to `verify`."""
 
     width = 0
 

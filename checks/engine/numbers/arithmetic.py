@@ -1,69 +1,19 @@
-"""Letting NumPy code run on numbers that are not floats: balls and symbols.
+"""Letting NumPy code run on numbers that are not floats: balls, intervals and symbols.
 
 Whatever such a number cannot do rigorously stops the run. Nothing falls back to floats silently.
 """
 
+import copy
 import functools
+import numbers
 import operator
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any, NoReturn, Self
+from collections.abc import Callable
+from typing import Any, Self
 
 import numpy as np
 
 from checks.engine.inequality import Maybe, as_inequalities
-
-
-class Stopped(BaseException):
-    """The run cannot go on. Not an `Exception`, so that a claim's own handlers let it through."""
-
-
-class Unsettled(Stopped):
-    """Narrower numbers might go further: a comparison was open, or a function left its domain."""
-
-
-@dataclass
-class Evaluation:
-    """One evaluation of a claim's function."""
-
-    operations: int
-    covering: bool
-    """Whether the numbers stand for a whole region, where an open precondition can be ignored."""
-    stopped: Stopped | None = None
-
-
-_RUN: ContextVar[Evaluation | None] = ContextVar("run", default=None)
-
-
-@contextmanager
-def running(operations: int, covering: bool = False) -> Iterator[Evaluation]:
-    """Bound the work in a block, and raise on leaving it if the claim swallowed a stop."""
-    run = Evaluation(operations, covering)
-    token = _RUN.set(run)
-    try:
-        yield run
-    except Exception:
-        if run.stopped is None:
-            raise
-    finally:
-        _RUN.reset(token)
-    if run.stopped is not None:
-        raise run.stopped
-
-
-def stop(reason: Stopped) -> NoReturn:
-    if run := _RUN.get():
-        run.stopped = reason
-    raise reason
-
-
-def spend(operations: int) -> None:
-    if run := _RUN.get():
-        run.operations -= operations
-        if run.operations < 0:
-            stop(Stopped("too many operations"))
+from checks.engine.numbers.evaluation import Stopped, Unsettled, current, spend, stop
 
 
 class Open(Maybe):
@@ -76,23 +26,42 @@ class Open(Maybe):
         return bool(self)
 
     def assumed(self) -> None:
-        run = _RUN.get()
-        if run is None or not run.covering:
+        if not current().covering:
             bool(self)
 
 
 class Number:
-    """Subclasses give `of` and the primitive operations. The rest is derived here."""
+    """Subclasses give `of` and the primitive operations, under the names of NumPy's ufuncs."""
 
-    __slots__ = ()
     __hash__ = None  # type: ignore[assignment]
+    python: type | None = None
+    """`int` or `float` if it stands for one of Python's numbers, and None for one of NumPy's.
+
+    Their comparisons differ: True + True is 2, and the sum of NumPy's booleans is their `or`.
+    """
+    dtype, shape, ndim, size, imag = np.dtype(object), (), 0, 1, 0.0
 
     @classmethod
     def of(cls, value: Any) -> Self:
         raise NotImplementedError
 
+    def typed(self, python: type | None) -> Self:
+        """The same number, standing for that type."""
+        if self.python is python:
+            return self
+        other = copy.copy(self)
+        other.python = python
+        return other
+
+    @property
+    def real(self) -> Self:
+        return self
+
+    def item(self) -> Self:
+        return self.typed(float)
+
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        return _apply(ufunc, method, inputs, options)
+        return apply_ufunc(ufunc, method, inputs, options)
 
     def __float__(self) -> float:
         stop(Stopped("the code needs a float"))
@@ -102,6 +71,22 @@ class Number:
 
     def __bool__(self) -> bool:
         return bool(self != 0)
+
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __deepcopy__(self, _: Any) -> Self:
+        return self
+
+
+def _times_log(x: Any, logarithm: Callable[[], Any]) -> Any:
+    return x if _surely(x == 0) else x * logarithm()
+
+
+def _surely(comparison: Any) -> bool:
+    return not isinstance(comparison, Open) and bool(comparison)
 
 
 # Each takes numbers of one kind. A name that is missing here is a method of that kind.
@@ -116,6 +101,7 @@ _DERIVED: dict[str, Callable[..., Any]] = {
     "float_power": operator.pow,
     "square": lambda x: x**2,
     "ceil": lambda x: -(-x).floor(),
+    "trunc": lambda x: x.sign() * abs(x).floor(),
     "minimum": lambda x, y: -(-x).maximum(-y),
     "clip": lambda x, low, high: x.maximum(low).minimum(high),
     "sign": lambda x: x.of(1 if x > 0 else -1 if x < 0 else 0),
@@ -125,9 +111,13 @@ _DERIVED: dict[str, Callable[..., Any]] = {
     "log10": lambda x: x.log() / x.of(10).log(),
     "logaddexp": lambda x, y: (x.exp() + y.exp()).log(),
     "expit": lambda x: 1 / (1 + (-x).exp()),
-    "xlogy": lambda x, y: x if (x == 0) is np.True_ else x * y.log(),
+    "log_expit": lambda x: -(-x).exp().log1p(),
+    "logit": lambda x: (x / (1 - x)).log(),
+    "xlogy": lambda x, y: _times_log(x, y.log),
+    "xlog1py": lambda x, y: _times_log(x, y.log1p),
     "cosh": lambda x: (1 + x.sinh() ** 2).sqrt(),
     "tan": lambda x: x.sin() / x.cos(),
+    "ndtr": lambda x: (-x / x.of(2).sqrt()).erfc() / 2,
     "greater": lambda x, y: y.less(x),
     "greater_equal": lambda x, y: y.less_equal(x),
     "not_equal": lambda x, y: same if isinstance(same := x.equal(y), Open) else ~same,
@@ -153,17 +143,38 @@ _COMPARISONS = {
     "ne": "not_equal",
 }
 _UNARY = {"neg": "negative", "pos": "positive", "abs": "absolute", "ceil": "ceil", "floor": "floor"}
+SCALARS = (Number, float, int, np.floating, np.integer, np.bool_, numbers.Rational, Open)
+
+
+def python_type(value: Any) -> type | None:
+    """`int` or `float` for one of Python's numbers or its stand-in, and else None."""
+    if isinstance(value, Number):
+        return value.python
+    return float if type(value) is float else int if isinstance(value, int) else None
 
 
 def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
     def method(self: Number, *others: Any) -> Any:
-        if others and isinstance(others[0], np.ndarray | list | tuple):
+        if others and not isinstance(others[0], SCALARS):
+            if not isinstance(others[0], np.ndarray | list | tuple):
+                return NotImplemented
             operands = (others[0], self) if reflected else (self, others[0])
-            return _apply(getattr(np, name), "__call__", operands, {})
+            return apply_ufunc(getattr(np, name), "__call__", operands, {})
         first, *rest = (self.of(others[0]), self) if reflected else (self, *map(self.of, others))
-        return getattr(first, name)(*rest)
+        result, types = getattr(first, name)(*rest), {self.python, *map(python_type, others)}
+        if None in types:
+            return result.typed(None) if isinstance(result, Number) else result
+        if isinstance(result, Number):
+            whole = name in ("floor", "ceil") or (types == {int} and name != "divide")
+            return result.typed(int if whole else float)
+        return result if isinstance(result, Open) else bool(result)
 
     return method
+
+
+def _as_array(name: str) -> Callable[..., Any]:
+    """A method that NumPy's scalars share with its arrays."""
+    return lambda x, *args, **kwargs: wrapped(getattr(array_of([x], ()), name)(*args, **kwargs))
 
 
 for _name, _function in _DERIVED.items():
@@ -172,38 +183,75 @@ for _short, _name in (_BINARY | _COMPARISONS | _UNARY).items():
     setattr(Number, f"__{_short}__", _operator(_name))
 for _short, _name in _BINARY.items():
     setattr(Number, f"__r{_short}__", _operator(_name, reflected=True))
+for _name in ("sum", "mean", "max", "min", "copy", "astype", "reshape", "ravel", "flatten"):
+    setattr(Number, _name, _as_array(_name))
+
+
+def is_double(dtype: Any) -> bool:
+    try:
+        return dtype is not None and np.dtype(dtype) == np.float64
+    except TypeError:
+        return False
 
 
 class NumberArray(np.ndarray):
-    """An object array whose `max`, `norm` and the like do not branch on open comparisons."""
+    """An object array that stands for an array of floats."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        return _apply(ufunc, method, inputs, options)
+        return apply_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if function is np.linalg.norm:
-            return _norm(*args, **kwargs)
-        return _wrapped(super().__array_function__(function, types, args, kwargs))
+            return vector_norm(*args, **kwargs)
+        return wrapped(super().__array_function__(function, types, args, kwargs))
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        kind = kind_of(self)
+        if kind is not None and self.dtype == object:
+            value = lifted(value if isinstance(value, SCALARS) else np.asarray(value), kind)
+        super().__setitem__(index, value.typed(None) if isinstance(value, Number) else value)
+
+    def astype(self, dtype: Any, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+        if is_double(dtype):
+            return self.copy()
+        return np.asarray(self).astype(dtype, *args, **kwargs)
 
 
 def array_of(entries: list[Any], shape: tuple[int, ...]) -> NumberArray:
     return np.fromiter(entries, dtype=object, count=len(entries)).reshape(shape).view(NumberArray)
 
 
-def _wrapped(result: Any) -> Any:
+def kind_of(*arrays: np.ndarray) -> Any:
+    """The class of the exact numbers in some arrays, or None if they hold none."""
+    entries = (entry for array in arrays if array.dtype == object for entry in array.flat)
+    return next((type(entry) for entry in entries if isinstance(entry, Number)), None)
+
+
+def lifted(value: Any, kind: type[Number]) -> Any:
+    """A real number or an array of them, as exact numbers that stand for the same type."""
+    if not isinstance(value, np.ndarray):
+        return kind.of(value).typed(python_type(value))
+    spend(value.size)
+    # None is what np.empty_like leaves in an array of objects.
+    entries = [kind.of(0 if entry is None else entry) for entry in value.ravel().tolist()]
+    return array_of([entry.typed(None) for entry in entries], value.shape)
+
+
+def wrapped(result: Any) -> Any:
     if isinstance(result, np.ndarray) and result.dtype == object:
         return result.view(NumberArray) if result.ndim else result.item()
     return result
 
 
-def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def vector_norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
     if isinstance(axis, tuple) or (axis is None and x.ndim > 1 and ord not in (None, "fro")):
         stop(Stopped("matrix norms need floats"))
     if ord in (None, 2, "fro"):
         return np.sqrt(np.square(x).sum(axis=axis, keepdims=keepdims))
-    if ord == np.inf:
-        return abs(x).max(axis=axis, keepdims=keepdims)
-    return (abs(x) ** ord).sum(axis=axis, keepdims=keepdims) ** (1 / ord)
+    if ord in (np.inf, -np.inf):
+        return (np.max if ord > 0 else np.min)(abs(x), axis=axis, keepdims=keepdims)
+    order = kind_of(x).of(ord)
+    return (abs(x) ** order).sum(axis=axis, keepdims=keepdims) ** (1 / order)
 
 
 def _entrywise(ufunc: np.ufunc, kind: type[Number] | None, *entries: Any) -> Any:
@@ -211,42 +259,52 @@ def _entrywise(ufunc: np.ufunc, kind: type[Number] | None, *entries: Any) -> Any
         return ufunc(*entries)
     if not hasattr(kind, ufunc.__name__):
         stop(Stopped(f"{ufunc.__name__} needs floats"))
-    return getattr(kind, ufunc.__name__)(*map(kind.of, entries))
+    result = getattr(kind, ufunc.__name__)(*[kind.of(entry).typed(None) for entry in entries])
+    return result.typed(None) if isinstance(result, Number) else result
 
 
-def _apply(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    arrays = [np.asarray(value) for value in inputs]
-    objects = (entry for array in arrays if array.dtype == object for entry in array.flat)
-    kind = next((type(entry) for entry in objects if isinstance(entry, Number)), None)
+_BY_OPERATOR = (np.add, np.subtract, np.multiply, np.divide, np.negative, np.matmul)
+_LOGICAL = (np.logical_and, np.logical_or, np.logical_not, np.logical_xor)
+
+
+def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]) -> Any:
+    arrays = [np.asarray(v.typed(None) if isinstance(v, Number) else v) for v in inputs]
+    kind = kind_of(*arrays)
     options = {k: v for k, v in options.items() if k not in ("dtype", "casting", "subok")}
-    if "out" in options:
-        options["out"] = tuple(np.asarray(out) for out in options["out"])
+    targets = options.get("out", ())
+    if targets:
+        if kind is not None and any(out.dtype.kind == "f" for out in targets):
+            stop(Stopped("it writes into an array of floats that was made outside the claim"))
+        options["out"] = tuple(map(np.asarray, targets))
     if method == "__call__" and ufunc.signature is None:
         # Before the work is done, so that a huge array is refused at once.
         spend(np.broadcast(*arrays).size)
-    if ufunc in (np.add, np.multiply, np.matmul, np.logical_and, np.logical_or):
-        return _wrapped(getattr(ufunc, method)(*arrays, **options))
-    loop = np.frompyfunc(functools.partial(_entrywise, ufunc, kind), ufunc.nin, 1)
-    if method == "reduce" and options.get("axis", 0) is None and not options.get("keepdims"):
-        arrays, options["axis"] = [arrays[0].ravel()], 0
-    result = getattr(loop, method)(*arrays, **options)
-    if (
-        isinstance(result, np.ndarray)
-        and result.size
-        and all(isinstance(v, bool | np.bool_) for v in result.flat)
-    ):
-        return result.astype(bool)
-    return _wrapped(result)
+    if ufunc in _LOGICAL and kind is not None:
+        arrays = [array.astype(bool) for array in arrays]
+    if ufunc in _BY_OPERATOR or ufunc in _LOGICAL:
+        result = getattr(ufunc, method)(*arrays, **options)
+    else:
+        loop = np.frompyfunc(functools.partial(_entrywise, ufunc, kind), ufunc.nin, 1)
+        if method == "reduce" and options.get("axis", 0) is None:
+            kept = (1,) * arrays[0].ndim if options.pop("keepdims", False) else ()
+            result = loop.reduce(arrays[0].ravel(), **options | {"axis": 0})
+            return wrapped(array_of([result], kept))
+        result = getattr(loop, method)(*arrays, **options)
+    if targets:
+        return targets[0]
+    if isinstance(result, np.ndarray) and result.size and result.dtype == object:
+        truths = all(isinstance(entry, bool | np.bool_) for entry in result.flat)
+        result = result.astype(bool) if truths else result
+    return wrapped(result)
 
 
 def scalar_sides(returned: Any, kind: type[Number]) -> list[tuple[Any, Any]]:
     """The sides of every scalar inequality that a claim returned, as numbers of one kind."""
     pairs = []
     for inequality in as_inequalities(returned):
-        terms = np.broadcast_arrays(*map(np.asarray, (*inequality.left, *inequality.right)))
-        count = len(inequality.left)
-        spend(terms[0].size)
-        for entries in zip(*(term.flat for term in terms), strict=True):
-            lifted: list[Any] = [kind.of(entry) for entry in entries]
-            pairs.append((sum(lifted[1:count], lifted[0]), sum(lifted[count + 1 :], lifted[count])))
+        for row in inequality.rows():
+            spend(1)
+            left: list[Any] = [kind.of(term) for term in row.left]
+            right: list[Any] = [kind.of(term) for term in row.right]
+            pairs.append((sum(left[1:], left[0]), sum(right[1:], right[0])))
     return pairs

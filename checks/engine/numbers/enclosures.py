@@ -5,27 +5,16 @@ holds zero, and proofs need ranges as wide as that.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
-from checks.engine.numbers.arithmetic import Number, Open, Stopped, Unsettled, spend, stop
-
-# A constant such as `np.sqrt(2)` or `1 / 3` was rounded before it got here.
-_CONSTANT_ERROR = 2.0**-46
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    before, ctx.prec = ctx.prec, bits
-    try:
-        yield
-    finally:
-        ctx.prec = before
+from checks.engine.numbers.arithmetic import Number, Open
+from checks.engine.numbers.constants import ROUNDED, as_written, uncertainty
+from checks.engine.numbers.evaluation import Stopped, Unsettled, current, spend, stop
 
 
 def _rising(function: Callable[[arb], arb]) -> Callable[["Enclosure"], "Enclosure"]:
@@ -38,8 +27,6 @@ def _anywhere(function: Callable[[arb], arb]) -> Callable[["Enclosure"], "Enclos
 
 class Enclosure(Number):
     """A real number that is known to lie from `low` to `high`."""
-
-    __slots__ = ("high", "low")
 
     def __init__(self, low: Any, high: Any) -> None:
         spend(1)
@@ -60,8 +47,11 @@ class Enclosure(Number):
         if not isinstance(value, float) or not math.isfinite(value):
             stop(Stopped(f"cannot enclose {value!r}"))
         value = float(value)
-        # A float that uses few of its bits, such as 2.0 or 0.375, was not rounded.
-        slack = 0.0 if (math.frexp(value)[0] * 2**32).is_integer() else abs(value) * _CONSTANT_ERROR
+        if (written := as_written(value)) is None:
+            current().rounded[abs(value)] = None
+        slack = abs(value) * (
+            uncertainty(value) if written is None else ROUNDED * (written != value)
+        )
         return cls(value - slack, value + slack)
 
     def __repr__(self) -> str:

@@ -7,18 +7,21 @@ from sympy import QQ, Poly
 from sympy.polys.matrices import DomainMatrix
 
 from checks.engine.inputs.built import Built
-from checks.engine.numbers.arithmetic import running, scalar_sides, spend
-from checks.engine.numbers.enclosures import precision
+from checks.engine.numbers.arithmetic import scalar_sides
+from checks.engine.numbers.evaluation import Evaluation, running, spend
 from checks.engine.proofs.symbols import RING, VARIABLES, Polynomial, Symbol, Variables, times
 
 
-def by_algebra(space: Built, operations: int) -> bool:
+def by_algebra(space: Built, run: Evaluation) -> bool:
     """Whether the claim holds everywhere, even without its preconditions."""
     variables = Variables()
     token = VARIABLES.set(variables)
     try:
-        with precision(80), running(operations, covering=True):
-            returned = space.whole_range(lambda kind, _: Symbol.ranging(kind.low, kind.high))
+        run.kind = Symbol
+        with running(run, 80):
+            returned = space.whole_range(
+                lambda kind, _: Symbol.ranging(kind.low, kind.high).typed(kind.python)
+            )
             sides = scalar_sides(returned, Symbol)
             return all(_nonnegative((rhs - lhs).top, variables) for lhs, rhs in sides)
     finally:

@@ -1,6 +1,5 @@
 """Automatic proofs, tried once the search has found no violation."""
 
-import math
 from contextlib import suppress
 
 from checks.engine.claims import Claim
@@ -8,9 +7,10 @@ from checks.engine.inputs.arrays import Reals
 from checks.engine.inputs.built import Built
 from checks.engine.inputs.scalars import Integer, Real
 from checks.engine.judge import Found
-from checks.engine.numbers.arithmetic import Stopped, running, scalar_sides
-from checks.engine.numbers.enclosures import Enclosure, precision
-from checks.engine.numbers.rebinding import rebound
+from checks.engine.numbers.arithmetic import scalar_sides
+from checks.engine.numbers.constants import named
+from checks.engine.numbers.enclosures import Enclosure
+from checks.engine.numbers.evaluation import Evaluation, Stopped, running
 from checks.engine.proofs.subdivision import by_subdivision
 
 _OPERATIONS = {"quick": 30_000, "full": 600_000}
@@ -23,37 +23,47 @@ def find_proof(claim: Claim, closest: Found, effort: str) -> str | None:
     if not leaves or not all(isinstance(leaf, Real | Integer | Reals) for leaf in leaves):
         return None
     operations = _OPERATIONS[effort]
-    versions = (claim.space, Built(rebound(claim.function), **claim.inputs))
-    space = next((v for v in versions if _faithful(v, claim, closest, operations)), None)
-    if space is None:
+    if not _faithful(claim, closest, operations):
         return None
     # Intervals lose a little at each step, so they seldom get far with a tight inequality.
     share = 1 if closest.entry.tightness < 0.9999 else 20
-    with suppress(Exception, Stopped):
-        if by_subdivision(space, operations // share):
-            return "by interval arithmetic"
-    if space.width <= _MOST_SYMBOLS:
-        from checks.engine.proofs.algebra import by_algebra
-
+    attempts = [("by interval arithmetic", by_subdivision, operations // share)]
+    if claim.space.width <= _MOST_SYMBOLS:
+        attempts.append(("symbolically", _by_algebra, operations))
+    for how, prove, allowed in attempts:
+        run = Evaluation(allowed, covering=True, home=claim.package)
         with suppress(Exception, Stopped):
-            if by_algebra(space, operations):
-                return "symbolically"
+            if prove(claim.space, run) and not run.random:
+                rounded = named(list(run.rounded), every=True)
+                caveat = f", taking these constants as the rounded floats they are: {rounded}"
+                return how + (caveat if rounded else "")
     return None
 
 
-def _faithful(space: Built, claim: Claim, closest: Found, operations: int) -> bool:
-    """Whether the function gives on balls what it gives on floats, at the closest case.
+def _by_algebra(space: Built, run: Evaluation) -> bool:
+    from checks.engine.proofs.algebra import by_algebra  # SymPy is slow to import
 
-    It does not if it draws random numbers, keeps state or looks at types. A proof would then be
-    about some other function.
+    return by_algebra(space, run)
+
+
+def _faithful(claim: Claim, closest: Found, operations: int) -> bool:
+    """Whether the function gives on intervals what it gives on floats, at the closest case.
+
+    It does not if it keeps state or looks at types. A proof would be about another function.
     """
-    with suppress(Exception, Stopped), precision(256), running(operations):
+
+    def lift(kind: Real | Integer, value: float) -> Enclosure:
+        return Enclosure(value, value).typed(kind.python)
+
+    run = Evaluation(operations, kind=Enclosure, home=claim.package)
+    slack = 1e-6 * min(closest.entry.small + closest.entry.large, 1e300)
+    with suppress(Exception, Stopped), running(run, 256):
         floats = scalar_sides(claim.space.argument(closest.values), Enclosure)
-        returned = space.lifted(closest.values, lambda _, value: Enclosure(value, value))
-        for expected, found in zip(floats, scalar_sides(returned, Enclosure), strict=True):
-            slack = 1e-12 + 1e-6 * min(closest.entry.small + closest.entry.large, 1e300)
+        intervals = scalar_sides(claim.space.lifted(closest.values, lift), Enclosure)
+        for expected, found in zip(floats, intervals, strict=True):
             for one, other in zip(expected, found, strict=True):
-                if not math.isclose(float(one.low), float(other.low), rel_tol=1e-6, abs_tol=slack):
+                room = slack + float(other.high - other.low) + 1e-6 * abs(float(one.low))
+                if abs(float(one.low - other.low)) > room:
                     return False
-        return True
+        return run.stopped is None
     return False

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from checks.engine.inequality import Rejected
 from checks.engine.inputs.built import Built
 from checks.engine.inputs.scalars import Integer, Real
-from checks.engine.numbers.arithmetic import Unsettled, running, scalar_sides
-from checks.engine.numbers.enclosures import Enclosure, precision
+from checks.engine.numbers.arithmetic import scalar_sides
+from checks.engine.numbers.enclosures import Enclosure
+from checks.engine.numbers.evaluation import Evaluation, Unsettled, running
 
 
 class Side(NamedTuple):
@@ -36,19 +37,20 @@ class Side(NamedTuple):
         return self._replace(high=middle), self._replace(low=middle)
 
 
-def by_subdivision(space: Built, operations: int) -> bool:
-    """Whether the claim holds on every box of some cover that this many operations can reach."""
+def by_subdivision(space: Built, run: Evaluation) -> bool:
+    """Whether the claim holds on every box of some cover that the run's operations can reach."""
     boxes: list[list[Side]] = [[]]
+    run.kind = Enclosure
     while boxes:
-        box = boxes.pop()
+        box, run.stopped = boxes.pop(), None
         try:
-            with precision(80), running(operations, covering=True) as run:
+            with running(run, 80):
                 settled = _holds_on(space, box)
         except Rejected:
             settled = True
         except Unsettled:
             settled = False
-        operations = run.operations - 10
+        run.operations -= 10
         if not settled:
             i = max(range(len(box)), key=lambda i: box[i].share)
             if box[i].share < 1e-9:
@@ -66,6 +68,6 @@ def _holds_on(space: Built, box: list[Side]) -> bool:
         if taken == len(box):
             box.append(Side(kind, kind.low, kind.high))
         taken += 1
-        return Enclosure(box[taken - 1].low, box[taken - 1].high)
+        return Enclosure(box[taken - 1].low, box[taken - 1].high).typed(kind.python)
 
     return all(lhs.high <= rhs.low for lhs, rhs in scalar_sides(space.whole_range(lift), Enclosure))

@@ -12,8 +12,10 @@ from typing import Any
 
 from sympy import QQ, ring
 
-from checks.engine.numbers.arithmetic import Number, Stopped, spend, stop
+from checks.engine.numbers.arithmetic import Number
+from checks.engine.numbers.constants import as_written
 from checks.engine.numbers.enclosures import Enclosure
+from checks.engine.numbers.evaluation import Stopped, spend, stop
 
 RING = ring("x:20", QQ)[0]
 Polynomial = Any
@@ -58,22 +60,12 @@ def times(one: Polynomial, other: Polynomial) -> Polynomial:
     return product
 
 
-def as_written(value: float) -> Fraction | None:
-    """The short decimal or small fraction that a float was most likely rounded from."""
-    for guess in (Fraction(f"{value:.9e}"), Fraction(value).limit_denominator(10_000)):
-        if float(guess) == value:
-            return guess
-    return None
-
-
 def _opaque(name: str) -> Callable[["Symbol"], "Symbol"]:
     return lambda x: Symbol.unknown((name, x.top, x.bottom), getattr(x.ball, name)())
 
 
 class Symbol(Number):
     """`top / bottom`, where `bottom` is positive over the whole range."""
-
-    __slots__ = ("ball", "bottom", "top")
 
     def __init__(self, top: Polynomial, bottom: Polynomial, ball: Enclosure) -> None:
         self.top, self.bottom, self.ball = top, bottom, ball
@@ -84,7 +76,7 @@ class Symbol(Number):
             return value
         ball = Enclosure.of(value)
         if isinstance(value, float):
-            exact = Fraction(value) if ball.low == ball.high else as_written(value)
+            exact = as_written(float(value))
         else:
             exact = value if isinstance(value, Fraction) else Fraction(int(value))
         if exact is None:

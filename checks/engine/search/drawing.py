@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import numpy as np
@@ -31,30 +32,35 @@ def without_files() -> Iterator[None]:
 
 def draw(ledger: Ledger, count: int, seed: int) -> None:
     """Try `count` cases, with the repeated and extreme coordinates that Hypothesis favours."""
-    with without_files():
-        import hypothesis
-        from hypothesis import strategies
-
-        width = ledger.space.width
-        level = strategies.integers(_OFFSET, _OFFSET + _STEPS)
-        draws = min(width, _MOST_DRAWS)
-        drawn: list[list[int]] = []
-
-        @hypothesis.seed(seed)
-        @hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=count,
-            database=None,
-            deadline=None,
-            phases=[hypothesis.Phase.generate],
-            suppress_health_check=list(hypothesis.HealthCheck),
-            verbosity=hypothesis.Verbosity.quiet,
-        )
-        @hypothesis.given(strategies.lists(level, min_size=draws, max_size=draws))
-        def collect(levels: list[int]) -> None:
-            drawn.append([value - _OFFSET for value in levels])
-
-        collect()
+    width = ledger.space.width
+    # In a thread of its own, since Hypothesis refuses to run inside one of its own tests.
+    with without_files(), ThreadPoolExecutor(1) as thread:
+        drawn = thread.submit(_levels, min(width, _MOST_DRAWS), count, seed).result()
     # Outside Hypothesis, which reseeds the global generators and handles exceptions its own way.
     for levels in drawn:
         ledger.at(np.resize(np.array(levels) / _STEPS, width))
+
+
+def _levels(length: int, count: int, seed: int) -> list[list[int]]:
+    import hypothesis
+    from hypothesis import strategies
+
+    level = strategies.integers(_OFFSET, _OFFSET + _STEPS)
+    drawn: list[list[int]] = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=count,
+        database=None,
+        deadline=None,
+        phases=[hypothesis.Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(strategies.lists(level, min_size=length, max_size=length))
+    def collect(levels: list[int]) -> None:
+        drawn.append([value - _OFFSET for value in levels])
+
+    collect()
+    return drawn

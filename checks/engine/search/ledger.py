@@ -10,10 +10,14 @@ import numpy as np
 
 from checks.engine.claims import Claim
 from checks.engine.inputs.scalars import Point, Settings
-from checks.engine.judge import Found, Judge, Outcome, Values
+from checks.engine.judge import Found, Judge
+from checks.engine.margins import Outcome
+from checks.engine.opinion import Values
 
 INVALID = -3000.0
 """The score of a case that has no reading, below that of any case that has."""
+_HOPELESS = 200  # If so many cases fail and none does anything else, the search ends.
+_SAMPLED = {1, 2, 3, 5, 9, 20, 50, 120, 300, 500, 700, 900}
 
 
 class Spent(Exception):
@@ -35,6 +39,9 @@ class Ledger:
         self.informative = False
         """Whether some bound came below its trivial one, or had none."""
         self.excused = 0
+        self.samples: list[Found] = []
+        """A few of the cases that held, from all stages of the search."""
+        self.notes: dict[str, None] = {}
         self.visited: list[tuple[float, Point]] = []
         self._rank = (False, 0.0, INVALID)
         self._seen: dict[bytes, Outcome] = {}
@@ -50,6 +57,11 @@ class Ledger:
     @property
     def left(self) -> int:
         return round(min(self.budget, self._limit) - self.used + 0.49)
+
+    def start_again(self) -> None:
+        """Forget which cases were seen, and allow as many again."""
+        self.budget = self._limit = self.budget + self.judge.work
+        self._seen, self._repeats, self.visited = {}, 0, []
 
     @contextmanager
     def stage(self, cases: float) -> Iterator[None]:
@@ -76,28 +88,30 @@ class Ledger:
         reading = self.at(point).reading
         return INVALID if reading is None else reading.worst.score
 
-    def examine(self, values: Values) -> Outcome:
-        """Evaluate a case, or recall it. Raises `Spent` when the budget is."""
+    def examine(self, values: Values, doubt: bool = False) -> Outcome:
+        """Evaluate a case, or recall it. Raises `Spent` when the budget is.
+
+        With `doubt`, it gets a second opinion even if it holds in floats.
+        """
         if self.left <= 0:
             raise Spent
         key = hashlib.blake2b(marshal.dumps(values, 2), digest_size=12).digest()
         if key in self._seen:
             self._repeats += 1
             return self._seen[key]
-        outcome = self.judge.in_floats(values)
-        if outcome.status == "violated":
-            assert outcome.reading is not None
-            # With a witness in hand, only a much clearer one is worth a second opinion.
-            if self.witness is None or outcome.reading.worst.score > 2 * self.witness.entry.score:
-                outcome = self.judge.confirm(values, outcome.reading)
-        self._seen[key] = outcome
-        self._record(values, outcome)
+        # With a witness in hand, only a much clearer one is worth a second opinion.
+        above = 0.0 if self.witness is None else 2 * self.witness.entry.score
+        outcome = self._seen[key] = self.judge.evaluate(values, above=above, doubt=doubt)
+        self.record(values, outcome)
         return outcome
 
-    def _record(self, values: Values, outcome: Outcome) -> None:
-        status, reading, detail = outcome
+    def record(self, values: Values, outcome: Outcome) -> None:
+        status, reading, detail, note = outcome
         self.counts[status] += 1
         self.first.setdefault(status, (values, outcome))
+        nothing_works = self.counts["failed"] == self.counts.total() == _HOPELESS
+        if status == "mistaken" or nothing_works:
+            self.budget = 0
         if reading is None:
             return
         if status == "violated" and detail:
@@ -106,9 +120,12 @@ class Ledger:
                 self.budget = min(self.budget, int(self.used) + 200 + 10 * self.space.width)
             elif self.witness is None:
                 self.budget = 0
-            self.witness = Found(values, reading.worst, detail)
+            self.witness = Found(values, reading.worst, detail, note)
         elif status == "holds":
             self.excused += detail == "rounding"
+            self.notes.setdefault(note)
+            if self.counts[status] in _SAMPLED:
+                self.samples.append(Found(values, reading.worst))
             self.informative |= reading.telling is not None
             entry = reading.telling or reading.worst
             rank = (reading.telling is not None, entry.tightness, entry.score)

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from checks.engine.judge import Found, Judge, Values
+from checks.engine.judge import Found, Judge
+from checks.engine.opinion import OPERATIONS, Values
 from checks.engine.search.ledger import Spent
 
 
@@ -10,19 +11,19 @@ def shrink(judge: Judge, witness: Found, runs: int) -> Found:
     """A simpler witness that is as well confirmed, and not much less clear."""
     best = witness
     least = min(witness.entry.score, 1e-5) / 10
-    limit = judge.runs + runs
+    limit, most_operations = judge.runs + runs, judge.opinion.operations + OPERATIONS // 3
+    hidden = runs > 0 and judge.in_floats(witness.values).status != "violated"
 
     def accepts(values: Values) -> bool:
         nonlocal best
-        if judge.runs >= limit:
+        if judge.runs >= limit or judge.opinion.operations >= most_operations:
             raise Spent
-        reading = judge.in_floats(values).reading
-        if reading is None or not reading.worst.violated or reading.worst.score < least:
+        status, reading, how, note = judge.evaluate(values, above=least, doubt=hidden)
+        if status != "violated" or not how or reading is None or reading.worst.score < least:
             return False
-        status, reading, how = judge.confirm(values, reading)
-        if status != "violated" or reading is None or (how == "floats" and best.detail != how):
+        if how == "floats" and best.detail != how:
             return False
-        best = Found(values, reading.worst, how)
+        best = Found(values, reading.worst, how, note)
         return True
 
     with suppress(Spent):

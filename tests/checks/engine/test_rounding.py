@@ -1,5 +1,6 @@
 """Rounding is never a refutation, and a real violation is not lost to that caution."""
 
+import json
 import math
 from fractions import Fraction
 
@@ -8,15 +9,17 @@ import numpy as np
 import pytest
 
 from checks import About, Inequality, Integer, Real, Reals, Weights, claim, verify
-from checks.engine.numbers.arithmetic import Stopped, array_of, running
-from checks.engine.numbers.enclosures import Enclosure, precision
+from checks.engine.numbers.arithmetic import array_of
+from checks.engine.numbers.enclosures import Enclosure
+from checks.engine.numbers.evaluation import Evaluation, Stopped, running
 
 SMALL = Real(1e-12, 1, log=True)
 SHORT = About(cases=(500, 500))
 
 
 def floats_only(x):
-    return np.asarray(x, dtype=np.float64)
+    """As a solver or compiled code would, this takes nothing but floats."""
+    return np.reshape(json.loads(json.dumps(np.ravel(x).tolist())), np.shape(x))
 
 
 def variance_the_bad_way(x):
@@ -33,11 +36,11 @@ TRUE = {
     "weights": (lambda x: Inequality(x.sum() - 1, 0), Weights(7)),
     "variance": (lambda x: Inequality(0, variance_the_bad_way(x)), Reals(5, 1e8, 1e8 + 1)),
     "overflow": (lambda x: Inequality(np.log(np.exp(x)), x), Real(0, 1000)),
-    "variance in floats": (
-        lambda x: Inequality(0, variance_the_bad_way(floats_only(x))),
+    "variance as floats": (
+        lambda x: Inequality(0, variance_the_bad_way(np.asarray(x, dtype=float))),
         Reals(5, 1e8, 1e8 + 1),
     ),
-    "cosine in floats": (lambda x: Inequality(1 - np.cos(floats_only(x)), x**2 / 2), SMALL),
+    "cosine as a float": (lambda x: Inequality(1 - np.cos(np.float64(x)), x**2 / 2), SMALL),
     "determinant": (lambda x: Inequality(np.linalg.det(np.outer(x, x)), 0), Reals(3, -1, 1)),
 }
 
@@ -102,7 +105,7 @@ FUNCTIONS = {name: getattr(np, name) for name in f"{UNARY} square reciprocal sig
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_balls_enclose_what_numpy_computes_inside_them(name):
     centres, rng = np.array([0.31, 0.05, 0.93, 0.62]), np.random.default_rng(0)
-    with precision(80), running(10_000):
+    with running(Evaluation(10_000), 80):
         balls = FUNCTIONS[name](array_of([Enclosure(c - 1e-3, c + 1e-3) for c in centres], (4,)))
     low, high = np.array([(float(b.low), float(b.high)) for b in np.asarray(balls).flat]).T
     for _ in range(20):
@@ -115,5 +118,5 @@ def test_balls_enclose_what_numpy_computes_inside_them(name):
     "function", [float, int, bool, math.exp, np.log, np.sqrt, lambda x: 1 / x, lambda x: x**0.5]
 )
 def test_a_ball_refuses_what_it_cannot_do_rigorously(function):
-    with pytest.raises(Stopped), running(100):
+    with pytest.raises(Stopped), running(Evaluation(100), 53):
         function(Enclosure(-1, 1))
