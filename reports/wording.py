@@ -32,5 +32,10 @@ def tightness(value: float | None) -> str:
     return number(value, digits)
 
 
+def recalled(count: int, total: int) -> str:
+    advice = " --fresh runs them again." if count else ""
+    return f"Recalled {count:,} of {counted(total, 'result')} from earlier runs.{advice}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

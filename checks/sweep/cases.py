@@ -14,14 +14,16 @@ class SweepError(ValueError):
 
 @dataclass(frozen=True)
 class Case:
-    """The call `function(**arguments)`, which returns JSON and depends on nothing but its key.
+    """The call of `function` with the keyword `arguments`. It returns JSON.
 
-    `function` is "module:name". `depends_on` lists the files and folders that it reads.
+    `function` is "module:name". `depends_on` lists the files and folders that it reads. Set
+    `complete=False` if it may read others too: its stored result is then used only on request.
     """
 
     function: str
     arguments: Mapping[str, Any] = field(default_factory=dict)
     depends_on: tuple[str | os.PathLike[str], ...] = ()
+    complete: bool = True
 
     def __post_init__(self) -> None:
         if not isinstance(self.function, str) or not re.fullmatch(r"[\w.]+:\w+", self.function):

@@ -16,26 +16,25 @@ from checks.engine.result import Result
 from checks.engine.verdicts import budget_of, checked_settings, decide
 from checks.engine.witness import PathLike, save_witness, stored_inputs
 from checks.sweep.cases import Case
-from checks.sweep.keys import Snapshot, content
-from checks.sweep.runner import run_cases
+from checks.sweep.keys import Snapshot
+from checks.sweep.runner import may_recall, run_cases
 from checks.sweep.sources import with_neighbours
 from checks.sweep.store import recall
+from checks.sweep.worker import SWEEP
 
 # A claim with a cap is taken to run a learner for each case, and any other to be a formula.
 _CAPPED_COST = 100
 
 
-@functools.lru_cache(maxsize=32)
-def _claims_in(source: str, version: str | None) -> list[Claim]:
-    """`version` makes an edited file load again."""
-    return load_claims(source)
-
-
 def _load(source: str | None) -> list[Claim]:
     """The claims of a file, or of the paper."""
-    if source is None:
-        return list(importlib.import_module("checks.paper").CLAIMS)
-    return _claims_in(source, content(Path(source)))
+    return load_claims(source) if source else list(importlib.import_module("checks.paper").CLAIMS)
+
+
+@functools.lru_cache(maxsize=32)
+def _loaded_for(source: str | None, sweep: str) -> list[Claim]:
+    """A worker runs a file once in each sweep, since what the file reads may have changed."""
+    return _load(source)
 
 
 def _locate(names: Iterable[str], files: Iterable[PathLike]) -> list[tuple[Claim, str | None]]:
@@ -53,7 +52,7 @@ def _locate(names: Iterable[str], files: Iterable[PathLike]) -> list[tuple[Claim
 
 
 def find_claims(names: Iterable[str] = (), *, files: Iterable[PathLike] = ()) -> list[Claim]:
-    """The claims that `verify_all` would verify, in the order of its results."""
+    """The claims that `verify_all` would verify for these `names` and `files`, in its order."""
     return [claim for claim, _ in _locate(names, files)]
 
 
@@ -61,7 +60,7 @@ def verify_one(
     source: str | None, name: str, settings: dict[str, Any], stored: dict[str, Any] | None
 ) -> dict[str, Any]:
     """The case that a worker runs. It finds the claim by name, since claims may be closures."""
-    claim = next((claim for claim in _load(source) if claim.name == name), None)
+    claim = next((claim for claim in _loaded_for(source, SWEEP.get()) if claim.name == name), None)
     if claim is None:
         raise ValueError(f"{source or 'The paper'} no longer has a claim named {name!r}.")
     return decide(claim, settings, stored).to_json()
@@ -77,16 +76,20 @@ def verify_all(
     witnesses: PathLike | None = None,
     jobs: int | None = None,
     cluster: str | None = None,
-    resume: bool = True,
+    resume: bool | None = None,
     on_done: Callable[[Result], None] | None = None,
+    on_recalled: Callable[[int], None] | None = None,
 ) -> list[Result]:
     """Verify the paper's claims, or those in `files`, or the ones among them under `names`.
 
-    The settings are those of `verify` and of `run_cases`. `on_done(result)` is called as each
-    result arrives. The results come back in the order in which the claims are defined.
+    `seed`, `effort`, `data` and `witnesses` are as for `verify`, and `jobs`, `cluster`, `resume`
+    and `on_recalled` as for `run_cases`. The claims in `files` may read anything, so they are run
+    afresh unless `resume` is True. `on_done` is called with each result as it arrives. The results
+    come back in the order in which the claims are defined.
     """
     on_disk = data is not None and os.path.exists(data)
     settings = checked_settings(seed, effort, os.path.abspath(data) if data and on_disk else data)
+    data_files = [] if data is None else [Path(data)] if on_disk else _named_data(data)
     located = _locate(names, files)
     snapshot = Snapshot()
     cases = []
@@ -100,11 +103,13 @@ def verify_all(
             "settings": settings if reads_data else settings | {"data": None},
             "stored": None,
         }
-        needs += [Path(settings["data"])] if reads_data and on_disk else []
-        case = Case(f"{__name__}:verify_one", arguments, tuple(needs))
+        needs += data_files if reads_data else []
+        case = Case(f"{__name__}:verify_one", arguments, tuple(needs), complete=source is None)
         stored = stored_inputs(witnesses, claim.name)
         # A witness that this very case found and saved must not make a resumed sweep differ.
-        earlier = recall(snapshot.key(case)) if resume and stored is not None else None
+        earlier = (
+            recall(snapshot.key(case)) if may_recall(case, resume) and stored is not None else None
+        )
         if earlier is None or json.loads(earlier)["witness"] != stored:
             case = replace(case, arguments=arguments | {"stored": stored})
         cases.append(case)
@@ -118,8 +123,17 @@ def verify_all(
         if on_done is not None:
             on_done(result)
 
-    run_cases(cases, jobs=jobs, cluster=cluster, resume=resume, on_done=finish)
+    run_cases(
+        cases, jobs=jobs, cluster=cluster, resume=resume, on_done=finish, on_recalled=on_recalled
+    )
     return [results[claim.name] for claim, _ in located]
+
+
+def _named_data(name: PathLike) -> list[Path]:
+    """The file that a name such as svmguide1 stands for now, if it stands for one."""
+    from unigrad.data.reading import data_file
+
+    return [path] if (path := data_file(name)) else []
 
 
 def _cost(claim: Claim, effort: str) -> int:

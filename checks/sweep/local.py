@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import as_completed
 
 from checks.sweep.cases import SweepError
-from checks.sweep.worker import Done, Task, perform
+from checks.sweep.worker import Done, Task, perform_elsewhere
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -42,7 +42,9 @@ def run_locally(tasks: list[Task], workers: int, finish: Callable[[Done], None])
             env=_ONE_THREAD,
         )
         try:
-            for future in as_completed([pool.submit(perform, task) for task in waiting.values()]):
+            for future in as_completed(
+                [pool.submit(perform_elsewhere, task) for task in waiting.values()]
+            ):
                 done = future.result()
                 del waiting[done.key]
                 losses = 0
@@ -51,8 +53,9 @@ def run_locally(tasks: list[Task], workers: int, finish: Callable[[Done], None])
             losses += 1
             if losses == _MOST_LOSSES:
                 raise SweepError(
-                    f"A worker died {losses} times in a row, perhaps for lack of memory. The first "
-                    f"unfinished case is {next(iter(waiting.values())).case}. Try fewer jobs."
+                    f"A worker died {losses} times in a row. The first unfinished case is "
+                    f"{next(iter(waiting.values())).case}. It may end its process or crash in "
+                    "compiled code; if the system killed it, try fewer jobs."
                 ) from error
         finally:
             pool.shutdown(kill_workers=bool(waiting))

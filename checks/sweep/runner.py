@@ -2,6 +2,8 @@
 
 import json
 import os
+import sys
+import uuid
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -13,19 +15,26 @@ from checks.sweep.store import recall, remember
 from checks.sweep.worker import Done, Task, perform
 
 
+def may_recall(case: Case, resume: bool | None) -> bool:
+    return case.complete if resume is None else resume
+
+
 def run_cases(
     cases: Iterable[Case],
     *,
     jobs: int | None = None,
     cluster: str | None = None,
-    resume: bool = True,
+    resume: bool | None = None,
     on_done: Callable[[Case, Any], None] | None = None,
+    on_recalled: Callable[[int], None] | None = None,
 ) -> list[Any]:
-    """The results of the cases, in their order and the same for any number of workers.
+    """The results of the `cases`, in their order and the same for any number of workers.
 
     They run in `jobs` processes (by default one for each core), or on the Dask cluster whose
-    scheduler is at `cluster`. `resume=False` ignores stored results. `on_done(case, result)` is
-    called in this process once for each case, stored or fresh, as its result arrives.
+    scheduler is at `cluster`. By default the stored result of a complete case is used. If `resume`
+    is True, so are those of the others, and if it is False none. `on_recalled` is told how many
+    were used, and by default says so on standard error. `on_done` is called in this process with
+    each case and its result, stored or fresh, as that arrives.
     """
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise ValueError(f"jobs is a number of processes from 1 up, not {jobs!r}.")
@@ -52,12 +61,17 @@ def run_cases(
             remember(done.key, done.text)
         deliver(done.key, done.text)
 
-    tasks = []
+    tasks, sweep, recalled = [], uuid.uuid4().hex, 0
     for key, (place, *_) in places.items():
-        if resume and (text := recall(key)) is not None:
+        if may_recall(cases[place], resume) and (text := recall(key)) is not None:
             deliver(key, text)
+            recalled += len(places[key])
         else:
-            tasks.append(Task(key, cases[place], snapshot.surroundings(cases[place])))
+            tasks.append(Task(key, cases[place], snapshot.surroundings(cases[place]), sweep))
+    if on_recalled is not None:
+        on_recalled(recalled)
+    elif recalled:
+        print(f"unigrad: recalled {recalled:,} of {len(cases):,} stored results.", file=sys.stderr)
     if not tasks:
         return results
     if cluster is not None:

@@ -7,7 +7,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-PACKAGES = ("unigrad", "adversaries", "checks", "reports")
+from unigrad.common.user_files import PACKAGES
+
 _ROOT = Path(__file__).resolve().parents[2]
 
 

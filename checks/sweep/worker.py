@@ -2,14 +2,21 @@
 
 import copy
 import importlib
+import pickle
 import threading
+import traceback
+from contextvars import ContextVar
+from pathlib import Path
 from typing import NamedTuple
 
 from checks.sweep.cases import Case, SweepError, as_json
 from checks.sweep.keys import Snapshot
+from unigrad.common.user_files import is_private
 
 # Thread limits, warning filters and the precision of balls belong to the whole process.
 _ONE_AT_A_TIME = threading.RLock()
+SWEEP: ContextVar[str] = ContextVar("sweep", default="")
+"""The sweep that the running case belongs to. What a case caches must not outlast it."""
 
 
 class Task(NamedTuple):
@@ -18,6 +25,8 @@ class Task(NamedTuple):
     key: str
     case: Case
     surroundings: dict[str, str | None]
+    sweep: str
+    """The same for the tasks of one sweep, and for no others."""
 
 
 class Done(NamedTuple):
@@ -42,6 +51,7 @@ def perform(task: Task) -> Done:
 
     case = task.case
     with _ONE_AT_A_TIME:
+        SWEEP.set(task.sweep)
         Snapshot().note(case)
         module, _, name = case.function.partition(":")
         try:
@@ -57,6 +67,24 @@ def perform(task: Task) -> Done:
         return Done(task.key, as_json(result, f"The result of {case}"), not _differences(task))
 
 
+def perform_elsewhere(task: Task) -> Done:
+    """`perform` in another process, from which only some exceptions can be sent back."""
+    try:
+        return perform(task)
+    except BaseException as error:
+        try:
+            sendable = type(pickle.loads(pickle.dumps(error))) is type(error)
+        except Exception:
+            sendable = False
+        if sendable and isinstance(error, Exception) and not is_private(type(error).__module__):
+            raise
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        raise SweepError(
+            f"The case {task.case} raised {type(error).__name__}: {error} "
+            f"({Path(last.filename).name}, line {last.lineno})."
+        ) from None
+
+
 def perform_remotely(task: Task) -> Done:
     """`perform`, on a machine that has yet to show that it has the same code and files."""
     if different := _differences(task):
@@ -64,4 +92,4 @@ def perform_remotely(task: Task) -> Done:
             f"A cluster worker is refused, because it differs from this machine in "
             f"{', '.join(different)}. Give it the same code and files, and restart it."
         )
-    return perform(task)
+    return perform_elsewhere(task)

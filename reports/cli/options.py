@@ -47,3 +47,18 @@ Cluster = Annotated[
 Fresh = Annotated[
     bool, Option("--fresh", help="Ignore stored cases, and run all again.", rich_help_panel=_SWEEP)
 ]
+Resume = Annotated[
+    bool,
+    Option(
+        "--resume",
+        help="Use stored results of your own code too, if you know that nothing it reads changed.",
+        rich_help_panel=_SWEEP,
+    ),
+]
+
+
+def recalling(fresh: bool, resume: bool) -> bool | None:
+    """The `resume` argument of a sweep."""
+    if fresh and resume:
+        raise ValueError("--fresh ignores stored results and --resume uses them. Give one of them.")
+    return False if fresh else True if resume else None

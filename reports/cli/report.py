@@ -9,6 +9,7 @@ from typer import Argument, Option
 from reports.cli import folders, options, terminal
 from reports.results import FILE, add_part, read_results, require_writable
 from reports.studies import STUDIES
+from reports.wording import counted
 
 if TYPE_CHECKING:
     from reports.page.blocks import Section
@@ -46,6 +47,7 @@ def report(
     fresh: options.Fresh = False,
 ) -> None:
     """Measure the studies, and write them up as one HTML page."""
+    stored: list[int] = []
     with terminal.guarded(resumes=not redraw):
         names = _chosen(studies or [], redraw)
         from reports.page.markdown import claim_summary_folder, write_summary
@@ -57,7 +59,12 @@ def report(
             folders.prepare(out)
             plan, sweep = (
                 _plan(effort, seed, data),
-                {"jobs": jobs, "cluster": cluster, "resume": not fresh},
+                {
+                    "jobs": jobs,
+                    "cluster": cluster,
+                    "resume": not fresh,
+                    "on_recalled": stored.append,
+                },
             )
             for name in names:
                 if name == "verdicts":
@@ -72,7 +79,7 @@ def report(
             write_summary(sections, summary)
     claims = results["parts"]["verdicts"]["claims"] if "verdicts" in names else []
     unexpected = [claim["name"] for claim in claims if not claim["as_expected"]]
-    _show(sections, unexpected, out, as_json)
+    _show(sections, unexpected, out, sum(stored), as_json)
     if unexpected:
         raise typer.Exit(terminal.UNEXPECTED)
 
@@ -87,13 +94,14 @@ def _chosen(studies: list[str], redraw: bool) -> list[str]:
 
 
 def _plan(effort: options.Effort, seed: int, data: Path | None) -> "Plan":
-    from reports.studies.plan import SIZES, Plan, data_in, dataset
+    from reports.studies.plan import SIZES, Plan, data_in
+    from unigrad.data.reading import read_once
 
     if data is None:
         return Plan(SIZES[effort], seed)
     files = data_in(data)
     for source in files.values():  # so that a broken file shows before the long work
-        dataset(source)
+        read_once(source)
     terminal.remark(f"The data sets are {', '.join(files)}.")
     return Plan(SIZES[effort], seed, files)
 
@@ -122,12 +130,16 @@ def _study(name: str, plan: "Plan", sweep: Json) -> Json:
         return part_of(plan, run_cases(cases, on_done=step, **sweep))
 
 
-def _show(sections: list["Section"], unexpected: list[str], out: Path, as_json: bool) -> None:
+def _show(
+    sections: list["Section"], unexpected: list[str], out: Path, recalled: int, as_json: bool
+) -> None:
     findings = [finding for section in sections for finding in section.findings]
     if as_json:
         written = {"page": str(out / "index.html"), "results": str(out / FILE)}
         told = [finding._asdict() for finding in findings]
-        terminal.print_json(written | {"findings": told, "unexpected": unexpected})
+        terminal.print_json(
+            written | {"findings": told, "unexpected": unexpected, "recalled": recalled}
+        )
         return
     if findings:
         lines = [[finding.claim, finding.outcome] for finding in findings]
@@ -135,4 +147,5 @@ def _show(sections: list["Section"], unexpected: list[str], out: Path, as_json: 
         terminal.say()
     if unexpected:
         terminal.say(f"Verdicts that are not as expected: {', '.join(unexpected)}.", "bold red")
+    terminal.say(f"Recalled {counted(recalled, 'result')} from earlier runs.")
     terminal.say_whole(f"The report is {out / 'index.html'}")

@@ -11,7 +11,7 @@ import typer
 from typer import Option
 
 from reports.cli import folders, options, terminal
-from reports.wording import counted, number
+from reports.wording import counted, number, recalled
 
 if TYPE_CHECKING:
     from adversaries import Stress
@@ -59,8 +59,10 @@ def stress(
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     fresh: options.Fresh = False,
+    resume: options.Resume = False,
 ) -> None:
     """Search for the losses that hurt a learner most."""
+    stored: list[int] = []
     with terminal.guarded(resumes=True):
         folders.prepare(out)
         folder = folders.witness_folder(witnesses, out)
@@ -82,9 +84,12 @@ def stress(
         plans = [_restarts(method, setting) for method in dict.fromkeys(methods)]
         cases = [case for plan in plans for case in plan]
         with terminal.progress("Searches", len(cases)) as step:
-            done = iter(
-                run_cases(cases, jobs=jobs, cluster=cluster, resume=not fresh, on_done=step)
-            )
+            sweep: Json = {
+                "jobs": jobs,
+                "cluster": cluster,
+                "resume": options.recalling(fresh, resume),
+            }
+            done = iter(run_cases(cases, on_done=step, on_recalled=stored.append, **sweep))
         found = [best_restart(next(done) for _ in plan) for plan in plans]
         rows, saved = [described(one) for one in found], [_save(one, folder) for one in found]
         folders.publish(out, "stress", {"seed": seed, "results": rows})
@@ -92,13 +97,14 @@ def stress(
     for row, path in zip(rows, saved, strict=True):
         row["witness_file"] = str(path)
     if as_json:
-        terminal.print_json({"seed": seed, "results": rows})
+        terminal.print_json({"seed": seed, "results": rows, "recalled": sum(stored)})
     else:
         for row, one in zip(rows, found, strict=True):
             show(row)
             theirs = ["--method", one.trial.method] if ":" in one.trial.method else []
             command = shlex.join(["unigrad", "replay", row["witness_file"], *theirs])
             terminal.say_whole(f"To play it again: {command}\n")
+        terminal.say(recalled(sum(stored), len(cases)))
     if any(map(failed, rows)):
         raise typer.Exit(terminal.UNEXPECTED)
 
@@ -121,7 +127,10 @@ def _restarts(method: str, setting: Json) -> list["Case"]:
     if names_a_file(method):
         file = Path(method.rpartition(":")[0]).resolve()
         sources = with_neighbours([file], file.parent)
-    return [Case("adversaries:run_restart", {"task": task}, tuple(sources)) for task in tasks]
+    return [
+        Case("adversaries:run_restart", {"task": task}, tuple(sources), complete=not sources)
+        for task in tasks
+    ]
 
 
 def _save(found: "Stress", folder: Path) -> Path:

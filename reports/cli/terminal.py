@@ -77,6 +77,7 @@ def guarded(*, resumes: bool = False) -> Iterator[None]:
             yield
     except KeyboardInterrupt:
         advice = " Finished cases are stored: the same command, without --fresh, resumes."
+        advice += " For your own claims or learner, add --resume."
         remark(f"Interrupted.{advice if resumes else ''}")
         raise typer.Exit(INTERRUPTED) from None
     except (ValueError, OSError, MemoryError, RuntimeError) as error:

@@ -34,9 +34,11 @@ def verify(
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     fresh: options.Fresh = False,
+    resume: options.Resume = False,
 ) -> None:
     """Try to break the paper's claims, or your own."""
     names, files = names or [], files or []
+    recalled: list[int] = []
     with terminal.guarded(resumes=True):
         folders.prepare(out)
         folder = folders.witness_folder(witnesses, out)
@@ -60,8 +62,9 @@ def verify(
                 witnesses=folder,
                 jobs=jobs,
                 cluster=cluster,
-                resume=not fresh,
+                resume=options.recalling(fresh, resume),
                 on_done=step,
+                on_recalled=recalled.append,
             )
         rows = described(claims, results)
         part = {"seed": seed, "effort": effort.value, "claims": rows}
@@ -71,9 +74,10 @@ def verify(
         refuted = row["witness"] is not None
         row["witness_file"] = str(witness_path(folder, row["name"])) if refuted else None
     if as_json:
-        terminal.print_json(part)
+        terminal.print_json(part | {"recalled": sum(recalled)})
     else:
         _show(rows, folder, files, selected=bool(names or files), every=every)
+        terminal.say(wording.recalled(sum(recalled), len(rows)))
     if not all(row["as_expected"] for row in rows):
         raise typer.Exit(terminal.UNEXPECTED)
 
@@ -97,6 +101,8 @@ def _show(
     for row in rows:
         if not row["as_expected"] or (selected and row["verdict"] == "refuted"):
             _in_full(row, files)
+        elif files:  # The message says what a proof rests on, and what the search had to excuse.
+            terminal.say(f"{row['name']}: {row['message']}")
     terminal.say()
     terminal.say(f"{wording.counted(len(rows), 'claim')}: {statements.tally(rows)}.", "bold")
     if unexpected:
@@ -145,7 +151,8 @@ def _each_claim(rows: list[Json]) -> None:
 def _in_full(row: Json, files: list[Path]) -> None:
     terminal.say()
     expected = "as expected" if row["as_expected"] else f"expected: {row['expected']}"
-    name = terminal.text(f"{row['name']}: ", "bold")
+    number = f" ({row['number']})" if row["number"] else ""
+    name = terminal.text(f"{row['name']}{number}: ", "bold")
     terminal.say(name + terminal.verdict(row["verdict"]) + f" ({expected})")
     for sentence in filter(None, (row["statement"], row["note"], row["message"])):
         terminal.say(sentence, indent=2)

@@ -10,9 +10,10 @@ from checks.sweep import Case
 from reports.players import UNIGRAD
 from reports.studies.contenders import contender, learner_for
 from reports.studies.laws import fitted
-from reports.studies.plan import Json, Plan, case, dataset
+from reports.studies.plan import Json, Plan, case
 from reports.studies.playing import repeated
 from unigrad import Ball, best_fixed, run
+from unigrad.data.reading import read_once
 from unigrad.experiments import Problem, on_data
 
 # Each shape's V_T. With 1, the late start is silence and then one steady pull.
@@ -41,7 +42,7 @@ def on_the_drift(rounds: int, seeds: list[int]) -> Json:
 
 def on_sampled_rows(name: str, source: str, rounds: int, seeds: list[int]) -> Json:
     """The paper names no loss here. The hinge is its convex one, where `usc` is said to lag."""
-    problems = [on_data(*dataset(source).stream(rounds, seed=seed), "hinge") for seed in seeds]
+    problems = [on_data(*read_once(source).stream(rounds, seed=seed), "hinge") for seed in seeds]
     variation = np.mean([p.losses.variation(p.domain).lower for p in problems])
     facts = {"experiment": "data", "data": name, "variation": variation}
     return facts | repeated(_PLAYERS, problems, learner_for)

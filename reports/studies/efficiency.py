@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 
 from checks.sweep import Case
 from reports.players import UNIGRAD
-from reports.studies.plan import Json, Plan, case, dataset
+from reports.studies.plan import Json, Plan, case
 from unigrad import Learner, best_fixed, run
+from unigrad.data.reading import read_once
 from unigrad.experiments import Problem, on_data
 
 REPEATS = 3
@@ -22,7 +23,7 @@ def cases(plan: Plan) -> Iterator[Case]:
 
 def timed(name: str, source: str, rounds: int, seed: int) -> Json:
     """Methods take turns, so that a busy spell of the machine falls on all of them."""
-    problem = on_data(*dataset(source).stream(rounds, seed=seed), "logistic")
+    problem = on_data(*read_once(source).stream(rounds, seed=seed), "logistic")
     best, players = best_fixed(problem.losses, problem.domain).value, {}
     for method in (*UNIGRAD, "conference"):
         # This first run also compiles whatever is not compiled yet.

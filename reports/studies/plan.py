@@ -1,6 +1,5 @@
 """What a report is to measure: its seed, its data, and the sizes that its effort affords."""
 
-import functools
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from checks.sweep import Case
-from unigrad import Dataset, read_data
 from unigrad.data import paper_files
 
 Json = dict[str, Any]
@@ -71,12 +69,3 @@ def case(function: Callable[..., Any], **arguments: Any) -> Case:
     source = arguments.get("source") or ""
     files = (source,) if os.path.isabs(source) else ()
     return Case(f"{function.__module__}:{function.__name__}", arguments, files)
-
-
-def dataset(source: str) -> Dataset:
-    return _read(source, os.stat(source).st_mtime_ns if os.path.isabs(source) else 0)
-
-
-@functools.lru_cache(maxsize=3)
-def _read(source: str, version: int) -> Dataset:
-    return read_data(source)

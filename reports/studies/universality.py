@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from checks.sweep import Case
 from reports.players import UNIGRAD
 from reports.studies.contenders import learner_for
-from reports.studies.plan import Json, Plan, case, dataset
+from reports.studies.plan import Json, Plan, case
 from reports.studies.playing import repeated
+from unigrad.data.reading import read_once
 from unigrad.experiments import PAPER_LOSSES, on_data
 
 _PLAYERS = (*UNIGRAD, "correct++ (practical)", "bregman++ (practical)", "anytime")
@@ -27,7 +28,7 @@ def on_one_problem(
     name: str, source: str, loss: str, players: list[str], rounds: int, seeds: list[int]
 ) -> Json:
     """Each run draws its own rows. The specialists join the players."""
-    data = dataset(source)
+    data = read_once(source)
     problems = [on_data(*data.stream(rounds, seed=seed), loss) for seed in seeds]
     specialist = problems[0].specialist
     newton = ["oons"] if loss == "logistic" else []

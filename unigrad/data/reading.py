@@ -1,5 +1,6 @@
 """From a path or a name to a data set."""
 
+import functools
 import os
 import re
 from pathlib import Path
@@ -8,7 +9,7 @@ from unigrad.data.bundled import BUNDLED, read_bundled
 from unigrad.data.cells import SEPARATORS
 from unigrad.data.dataset import Dataset
 from unigrad.data.delimited import read_delimited
-from unigrad.data.errors import option, problem
+from unigrad.data.errors import DataError, option, problem
 from unigrad.data.libsvm import is_libsvm, read_libsvm
 from unigrad.data.paper import PAPER_NAMES, paper_files
 from unigrad.data.text import read_text
@@ -83,6 +84,30 @@ def read_data(
             index=index,
         )
     return Dataset(name, features, labels, (*notes, *text.notes), classes)
+
+
+def data_file(source: str | os.PathLike[str]) -> Path | None:
+    """The file that `read_data` would read. None for a bundled data set, and if there is none."""
+    file = os.fspath(source)
+    path, name = Path(os.path.expanduser(file)), file.lower().replace("_", "-")
+    if os.path.isfile(path):
+        return path.resolve()
+    try:
+        return _paper_file(file, name, is_folder=False).resolve()
+    except DataError:
+        return None
+
+
+def read_once(source: str) -> Dataset:
+    """`read_data`, which is not repeated while the source stands for the same, unchanged file."""
+    path = data_file(source)
+    status = path and path.stat()
+    return _read(source, path, status and (status.st_mtime_ns, status.st_size))
+
+
+@functools.lru_cache(maxsize=3)
+def _read(source: str, *_version: object) -> Dataset:
+    return read_data(source)
 
 
 def _refuse_label(file: str, label: str | int | None, kind: str) -> None:

@@ -15,8 +15,9 @@ from checks.bounds import BOUNDED, drivers, explicit_bound, small_loss_bound, va
 from checks.paper.runs import Run, decided
 from checks.paper.scenarios import Scenario, described, example, scenarios
 from checks.paper.statements import STATEMENTS, about
-from unigrad import Ball, Dataset, SolverError
+from unigrad import Ball, SolverError
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
+from unigrad.data.reading import read_once
 from unigrad.losses import Bounds, Hinge, Logistic
 from unigrad.methods import constants
 
@@ -99,11 +100,6 @@ def by_both(method: str, problem: Scenario) -> list[Inequality]:
     return [by_small_loss(method, problem), by_variance(method, problem)]
 
 
-@functools.cache
-def _data(source: str | None) -> Dataset:
-    return unigrad.read_data(source or "breast-cancer")
-
-
 def on_data(
     method: str, data: str | None, seed: int, kind: str, radius: float, scale: float, rounds: int
 ) -> Inequality:
@@ -111,7 +107,7 @@ def on_data(
 
     The loss is logistic, or the hinge for Proposition 2, with a ridge if strongly convex.
     """
-    features, labels = _data(data).stream(rounds, seed=seed)
+    features, labels = read_once(data or "breast-cancer").stream(rounds, seed=seed)
     loss = Hinge if method == "minimax" and kind != EXP_CONCAVE else Logistic
     losses = loss(scale * features, labels, scale / radius if kind == STRONGLY_CONVEX else 0.0)
     instance = described("data", losses, Ball(features.shape[1], radius), kind)

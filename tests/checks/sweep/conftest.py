@@ -63,7 +63,9 @@ class Project:
         for package in ("unigrad", "adversaries", "reports"):
             (folder / package).mkdir()
             (folder / package / "__init__.py").touch()
-        shutil.copy(ROOT / "unigrad" / "files.py", folder / "unigrad")
+        for name in ("files.py", "arrays.py"):
+            shutil.copy(ROOT / "unigrad" / name, folder / "unigrad")
+        shutil.copytree(ROOT / "unigrad" / "common", folder / "unigrad" / "common")
         (folder / "jobs.py").write_text(JOBS)
         (folder / "calls").touch()
         self.environment = os.environ | {

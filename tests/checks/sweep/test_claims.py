@@ -42,23 +42,25 @@ def verdicts(results):
 
 def test_results_are_those_of_verify_for_any_workers_and_after_resuming(project):
     first, resumed, parallel, direct, order = project.run(
-        VERIFY + "go(); go(); go(jobs=2, resume=False, witnesses=None)\n"
+        VERIFY + "go(); go(resume=True); go(jobs=2, resume=False, witnesses=None)\n"
         "import checks, os\n"
         "claims = checks.load_claims('mine.py')\n"
         "show([checks.verify(c, data=os.path.abspath('rows')).to_json() for c in claims])\n"
         "order = []\n"
-        "verify_all(['norm'], files=['mine.py'], on_done=lambda r: order.append(r.name))\n"
+        "verify_all(['norm'], files=['mine.py'], resume=True, "
+        "on_done=lambda r: order.append(r.name))\n"
         "show(order)"
     )
     assert first == resumed == parallel == direct
     assert verdicts(first) == ["refuted", "holds", "holds"]
     assert order == ["norm/true", "norm/false"]
-    assert len(project.calls()) == 3 and len(list((project.folder / "found").iterdir())) == 1
+    assert len({process for _, process in project.calls()}) == 3
+    assert len(list((project.folder / "found").iterdir())) == 1
 
 
 def test_a_change_of_data_claim_seed_or_witness_is_noticed(project):
     before, data, seed, witness, helper = project.run(
-        VERIFY + "go()\n"
+        VERIFY + "import functools; go = functools.partial(go, resume=True); go()\n"
         "pathlib.Path('rows').write_text('1234567'); go()\n"
         "go(seed=1)\n"
         "(file,) = pathlib.Path('found').glob('norm*')\n"
