@@ -18,7 +18,7 @@ class Mistake(TypeError):
     """A claim returned something that is not an inequality between real numbers."""
 
 
-class Row(NamedTuple):
+class Scalar(NamedTuple):
     """One scalar inequality: the terms of each side, and what `Inequality` was told of it."""
 
     left: tuple[Any, ...]
@@ -69,12 +69,12 @@ class Inequality:
     def rhs(self) -> Any:
         return sum(self.right[1:], self.right[0])
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[Scalar]:
         """The scalar inequalities that this one stands for, once its arrays are broadcast."""
         parts = (*self.left, *self.right, self.error, self.trivial)
         columns = np.broadcast_arrays(*map(np.asarray, parts))
         for *terms, error, trivial in zip(*(c.ravel().tolist() for c in columns), strict=True):
-            yield Row(
+            yield Scalar(
                 tuple(terms[: len(self.left)]), tuple(terms[len(self.left) :]), error, trivial
             )
 

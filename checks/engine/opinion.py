@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb
 
 from checks.engine.claims import Claim
-from checks.engine.inequality import Inequality, Rejected, Row, Undecided, as_inequalities
+from checks.engine.inequality import Inequality, Rejected, Scalar, Undecided, as_inequalities
 from checks.engine.inputs.scalars import Integer, Real
 from checks.engine.margins import OPAQUE_ROUNDING, ROUNDING, Outcome, Reading, combined, read
 from checks.engine.numbers.calls import has_source
@@ -38,7 +38,7 @@ class Exact(NamedTuple):
     shown: str
 
 
-def _measured(row: Row) -> Exact:
+def _measured(row: Scalar) -> Exact:
     left: list[Any] = list(map(Precise.of, row.left))
     right: list[Any] = list(map(Precise.of, row.right))
     error = Precise.of(row.error)
@@ -67,7 +67,7 @@ def _measured(row: Row) -> Exact:
     return Exact(reading, gap.value if gap.finite else arb(0), sum(inner, size), shown)
 
 
-def _rows(returned: Any) -> list[Row]:
+def _rows(returned: Any) -> list[Scalar]:
     return [row for inequality in as_inequalities(returned) for row in inequality.rows()]
 
 
@@ -154,7 +154,7 @@ class SecondOpinion:
         branch is close to its boundary.
         """
 
-        def sides(row: Row) -> list[Precise]:
+        def sides(row: Scalar) -> list[Precise]:
             return [Precise.of(term) for term in (*row.left, *row.right)]
 
         try:

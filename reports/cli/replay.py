@@ -8,7 +8,6 @@ import typer
 from typer import Argument, Option
 
 from reports.cli import options, stress, terminal
-from unigrad.common.witness_files import read_witness
 
 Json = dict[str, Any]
 
@@ -26,6 +25,8 @@ def replay(
 ) -> None:
     """Evaluate a saved witness again."""
     with terminal.guarded():
+        from unigrad.common.witness_files import read_witness
+
         content = read_witness(witness)
         if content.get("kind") == "stress":
             if files:
