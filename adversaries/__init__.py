@@ -14,6 +14,8 @@ from adversaries.sequences.families import (
 from adversaries.sequences.lower_bounds import lower_bound
 from adversaries.sequences.opponents import OPPONENTS, duel
 from adversaries.sequences.sea import Sea
+from adversaries.sequences.lull import lull_then_strike
+from adversaries.sequences.separators import chirp, isotropic, logistic, on_the_boundary, rare_feature, turning
 from adversaries.sequences.signals import SHAPES
 from adversaries.sequences.violations import changing_curvature, contaminated, kinked
 from adversaries.stressing.restarts import best_restart, plan_restarts, replay, run_restart, stress
@@ -50,6 +52,13 @@ __all__ = [
     "small_variance",
     "stress",
     "worst_case",
+    "chirp",
+    "isotropic",
+    "logistic",
+    "lull_then_strike",
+    "on_the_boundary",
+    "rare_feature",
+    "turning",
 ]
 
 keep_old_paths(__name__)

@@ -102,13 +102,6 @@ class Arena:
         self.smoothness = self.curvature / per_smoothness
         self.amplitude = G - self.smoothness * extent
 
-    def curvature_for(self, method: str) -> float:
-        """The curvature to tell `method`: the arena's own, or for a Newton step the α of its λ."""
-        newton = method in METHODS and METHODS[method].bank == EXP_CONCAVE
-        if newton and self.kind == STRONGLY_CONVEX:
-            return implied_exp_concavity(self.curvature, self.lipschitz)
-        return self.curvature
-
     def losses(self, signal: Array) -> Losses:
         """The losses of a `signal` of shape (rounds, width)."""
         s = arguments.finite("signal", signal, (None, self.width))
@@ -173,3 +166,14 @@ class Arena:
         """
         constants = self.lipschitz, self.smoothness, self.curvature
         return Instance(name, losses, self.domain, self.kind, *constants, **stated)  # type: ignore[arg-type]
+
+
+def curvature_for(method: str, problem: Arena | Instance) -> float:
+    """The curvature to tell one of our methods: the losses' own, or for a Newton step α from λ.
+
+    A curved specialist needs some curvature to believe in, so on convex losses it is told 1.
+    """
+    newton = method in METHODS and METHODS[method].bank == EXP_CONCAVE
+    if newton and problem.kind == STRONGLY_CONVEX:
+        return implied_exp_concavity(problem.curvature, problem.lipschitz)
+    return problem.curvature or 1.0

@@ -9,6 +9,7 @@ import numpy as np
 from adversaries.arena import Arena
 from unigrad import Domain, Learner, OnlineLearner, run
 from unigrad.arrays import Array
+from unigrad.losses import Losses
 
 NewLearner = Callable[[], OnlineLearner]
 
@@ -51,15 +52,32 @@ def play(new_learner: NewLearner, arena: Arena, signal: Array) -> float | Findin
     if isinstance(learner, Learner):
         decisions = run(learner, arena.losses(signal)).decisions
     else:
-        decisions, finding = _play_any(learner, arena, signal)
+        slopes = arena.amplitude * signal @ arena.basis
+        curved = lambda t, x: arena.gradient(signal[t], x)  # noqa: E731
+        decisions, finding = _play_any(
+            learner, slopes.shape, curved if arena.smoothness else slopes
+        )
     return _stray(decisions, arena.domain) or finding or arena.regret(signal, decisions)
 
 
-def _play_any(learner: OnlineLearner, arena: Arena, signal: Array) -> tuple[Array, Finding | None]:
-    """The decisions up to an exception or a wrong shape. The caller checks their values at once."""
-    slopes = arena.amplitude * signal @ arena.basis
-    decisions, shape = np.empty_like(slopes), slopes.shape[1:]
-    for t, slope in enumerate(slopes):
+def decisions_on(learner: OnlineLearner, losses: Losses, domain: Domain) -> Array | Finding:
+    """What a learner plays on any losses, one row a round, or the first thing it did wrong."""
+    if isinstance(learner, Learner):
+        decisions, finding = run(learner, losses).decisions, None
+    else:
+        decisions, finding = _play_any(learner, (len(losses), losses.dim), losses.gradient)
+    return _stray(decisions, domain) or finding or decisions
+
+
+def _play_any(
+    learner: OnlineLearner, size: tuple[int, ...], gradients: Array | Callable[[int, Array], Array]
+) -> tuple[Array, Finding | None]:
+    """The decisions up to an exception or a wrong shape. The caller checks their values at once.
+
+    `gradients` has a row a round, or else gives a round's gradient at a point.
+    """
+    decisions, shape = np.empty(size), size[1:]
+    for t in range(size[0]):
         try:
             x = learner.predict()
         except Exception as error:
@@ -69,10 +87,9 @@ def _play_any(learner: OnlineLearner, arena: Arena, signal: Array) -> tuple[Arra
             message = f"predict returned {_brief(x)}, not a real vector of shape {shape}."
             return decisions[:t], Finding(WRONG_SHAPE, t + 1, message)
         decisions[t] = x
-        if arena.smoothness:
-            if not np.isfinite(decisions[t]).all():
-                return decisions[: t + 1], None
-            slope = arena.gradient(signal[t], decisions[t])
+        if callable(gradients) and not np.isfinite(decisions[t]).all():
+            return decisions[: t + 1], None
+        slope = gradients(t, decisions[t]) if callable(gradients) else gradients[t]
         try:
             learner.update(slope)
         except Exception as error:

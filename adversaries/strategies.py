@@ -16,13 +16,15 @@ from adversaries.sequences.families import (
     small_variance,
 )
 from adversaries.sequences.sea import Sea
+from adversaries.sequences.lull import lull_then_strike
+from adversaries.sequences.separators import chirp, isotropic, logistic, on_the_boundary, rare_feature, turning
 from adversaries.sequences.signals import SHAPES, spent
 from adversaries.sequences.violations import changing_curvature, contaminated, kinked
 from unigrad import Ball, Box, Domain, Simplex, arguments
 from unigrad.arrays import Array
 from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
 
-__all__ = ["arenas", "domains", "families", "instances", "signals", "violations"]
+__all__ = ["arenas", "domains", "families", "instances", "separators", "signals", "violations"]
 
 # Lists and integers shrink towards their first element and towards 0.
 _SIZES = st.sampled_from([1.0, 2.0, 0.5, 10.0, 0.05])
@@ -99,6 +101,28 @@ def instances(
     arena = draw(arenas(kinds, max_dim))
     free = signals(arena, min(max_rounds, 32)).map(lambda signal: arena.instance("free", signal))
     return draw(free | families(arena, max_rounds))
+
+
+@st.composite
+def separators(draw: st.DrawFn, max_rounds: int = 200, max_dim: int = 4) -> Instance:
+    """A sequence of one of the kinds that tell the methods apart, with its dial anywhere in range.
+
+    It has up to `max_rounds` rounds and `max_dim` dimensions.
+    """
+    arena, seed, share = draw(arenas(max_dim=max_dim)), draw(_SEEDS), draw(_SHARES)
+    T = draw(st.integers(1, arguments.count("max_rounds", max_rounds)))
+    kinds = [
+        lambda: turning(arena, T, share * T * arena.amplitude**2, 0.1 + 0.9 * draw(_SHARES), seed),
+        lambda: chirp(arena, T, 0.5 + 10 * share, seed),
+        lambda: isotropic(arena, T, share, seed),
+        lambda: logistic(arena, draw(signals(arena, T))),
+        lambda: lull_then_strike(T, int(share * T), radius=draw(_SIZES), curvature=draw(_SIZES)),
+    ]
+    if arena.kind == EXP_CONCAVE and len(arena.directions) > 1:
+        kinds.append(lambda: rare_feature(arena, T, 1 + int(share * T), seed))
+    weak = Arena(arena.domain, arena.kind, arena.lipschitz, arena.curvature / 8 or None)
+    kinds.append(lambda: on_the_boundary(weak, T, 0.6 * share, seed))
+    return kinds[draw(st.integers(0, len(kinds) - 1))]()
 
 
 @st.composite

@@ -1,5 +1,7 @@
 """State an inequality as a claim, and get a verdict on it. The paper's claims are in `.paper`."""
 
+from typing import TYPE_CHECKING, Any
+
 from checks.engine.catalogue import load_claims, select
 from checks.engine.claims import About, Claim, claim
 from checks.engine.inequality import Inequality, Undecided, assume
@@ -28,9 +30,21 @@ __all__ = [
     "Weights",
     "assert_holds",
     "assume",
+    "audit",
     "claim",
     "load_claims",
     "replay",
     "select",
     "verify",
 ]
+
+if TYPE_CHECKING:
+    from checks.rates.guarantees import audit
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name != "audit":
+            raise AttributeError(f"module 'checks' has no attribute {name!r}")
+        from checks.rates.guarantees import audit  # on first use, since it loads the compiler
+
+        return audit

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from adversaries.arena import Arena
+from adversaries.arena import Arena, Instance, curvature_for
 from adversaries.play import NewLearner
 from unigrad import make
 from unigrad.common.user_files import run_file
@@ -20,23 +20,34 @@ def learner_factory(method: str, arena: Arena, rounds: int, preset: str) -> NewL
     """Learners that are told the arena's constants. For `file.py:factory`, this runs the file."""
     if not isinstance(method, str):
         raise ValueError(f"method must be a method's name or file.py:factory, not {method!r}.")
-    if method.endswith(".py"):
-        raise ValueError(f"Name the function that makes the learner too, as in {method}:factory.")
-    offered: dict[str, Any] = {
-        "domain": arena.domain,
-        "horizon": rounds,
-        "lipschitz": arena.lipschitz,
-        "smoothness": arena.smoothness,
-        "curvature": arena.curvature,
-    }
-    if names_a_file(method):
-        factory = _load(method)
-        return functools.partial(factory, **_accepted(factory, method, offered))
-    # A curved specialist needs some curvature to believe in, even on linear losses.
-    offered["curvature"] = arena.curvature_for(method) or 1.0
-    new_learner = functools.partial(make, method, preset=preset, **offered)
-    new_learner()  # so that a wrong name or preset is refused in make's own words
-    return new_learner
+    return factory_of(method, preset)(arena, rounds)
+
+
+def factory_of(learner: Any, preset: str) -> Callable[[Arena | Instance, int], NewLearner]:
+    """From a problem and a horizon to its learners. `learner` may also be the factory itself."""
+    if not (isinstance(learner, str) or callable(learner)):
+        raise ValueError(f"Give a method's name, file.py:factory or a function, not {learner!r}.")
+    name = learner if isinstance(learner, str) else getattr(learner, "__name__", "The factory")
+    if name.endswith(".py"):
+        raise ValueError(f"Name the function that makes the learner too, as in {name}:factory.")
+    factory = learner if callable(learner) else _load(name) if names_a_file(name) else None
+
+    def for_problem(problem: Arena | Instance, rounds: int) -> NewLearner:
+        offered: dict[str, Any] = {
+            "domain": problem.domain,
+            "horizon": rounds,
+            "lipschitz": problem.lipschitz,
+            "smoothness": problem.smoothness,
+            "curvature": problem.curvature,
+        }
+        if factory is not None:
+            return functools.partial(factory, **_accepted(factory, name, offered))
+        offered["curvature"] = curvature_for(name, problem)
+        new_learner = functools.partial(make, name, preset=preset, **offered)
+        new_learner()  # so that a wrong name or preset is refused in make's own words
+        return new_learner
+
+    return for_problem
 
 
 def _load(method: str) -> Callable[..., Any]:

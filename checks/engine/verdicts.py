@@ -16,8 +16,8 @@ from checks.engine.claims import Claim
 from checks.engine.judge import UNREPEATABLE, Found, quietly
 from checks.engine.proofs.attempts import find_proof
 from checks.engine.result import Result, Verdict
-from checks.engine.search.audit import audit
 from checks.engine.search.ledger import Ledger
+from checks.engine.search.recheck import recheck
 from checks.engine.search.shrink import shrink
 from checks.engine.search.stages import default_budget, search
 from checks.engine.witness import PathLike, save_witness, stored_inputs
@@ -101,7 +101,7 @@ def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None
             search(ledger, rng)
             unbroken = not any(ledger.counts[status] for status in _TROUBLE)
             if unbroken and not claim.about.cases:
-                audit(ledger, rng)
+                recheck(ledger, rng)
             if ledger.witness is not None:
                 spare = budget - ledger.judge.runs if claim.about.cases else 3000
                 ledger.witness = shrink(ledger.judge, ledger.witness, spare)
@@ -141,7 +141,9 @@ def _conclude(ledger: Ledger) -> Result:
     if ledger.excused:
         notes += f" {ledger.excused} apparent violations were within rounding error."
         notes += next(filter(None, ledger.notes), "")
-    if decided < max(1, min(20, counts.total() // 10), counts["undecided"]):
+    if decided < max(1, min(20, counts.total() // 10), counts["undecided"]) or (
+        ledger.exhaustive and counts["undecided"]
+    ):
         message = (
             f"Only {decided} of {counts.total()} cases met the preconditions and were decided."
         )

@@ -12,14 +12,15 @@ from typing import Any
 import numpy as np
 
 import unigrad
-from adversaries import Arena, Sea, small_loss, small_variance
+from adversaries import Arena, Instance, Sea, small_loss, small_variance
+from adversaries.arena import curvature_for
 from adversaries.sequences.families import shaped_signal
 from adversaries.sequences.opponents import duel_signal
 from checks.bounds import drivers, explicit_bound, small_loss_bound, variation_bound
 from checks.bounds.theorems import is_correct
 from unigrad import Learner
 from unigrad.arrays import Array
-from unigrad.base.bank import CONVEX
+from unigrad.base.bank import CONVEX, EXP_CONCAVE
 from unigrad.losses import Losses
 
 DIALS = {"variation": "V_T", "small-loss": "F_T", "variance": "W_T", "sea": "σ² + Σ²"}
@@ -36,7 +37,7 @@ class Player:
     options: dict[str, Any] = field(default_factory=dict)
     horizon_tuned: bool = False
 
-    def new(self, arena: Arena, rounds: int, smoothness: float) -> Learner:
+    def new(self, arena: Arena | Instance, rounds: int, smoothness: float) -> Learner:
         """A fresh learner for T `rounds` in `arena`, which is told that L is `smoothness`."""
         G, options = arena.lipschitz, dict(self.options)
         if self.horizon_tuned:
@@ -47,7 +48,7 @@ class Player:
             horizon=rounds,
             lipschitz=G,
             smoothness=smoothness,
-            curvature=arena.curvature_for(self.method),
+            curvature=curvature_for(self.method, arena),
             **options,
         )
 
@@ -172,6 +173,12 @@ def _family(
         # where one stands for all. On curved losses the mean signal keeps the comparator in place.
         rest = np.tile(hard.mean(axis=0), (T - n, 1))
         yield name, arena.losses(np.vstack([hard, 0 * rest[:1] if arena.kind == CONVEX else rest]))
+    if arena.kind == EXP_CONCAVE and dial == "variation":
+        # Along one line a squared loss is strongly convex. In turn along each, it costs d log n.
+        t, count = np.arange(T), len(arena.directions)
+        turns = np.where(t < n, t // 2 % count, 0)
+        signs = np.where(t < n, (-1.0) ** t, 0.0)
+        yield "every-direction", arena.squared(arena.directions[turns], signs)
     if not steady:
         return
     unit = arena.amplitude**2

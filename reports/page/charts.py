@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from reports.players import PRACTICAL, SMALL, THEORY, split
+from reports.players import CENTRED, PRACTICAL, SMALL, THEORY, split
 from reports.wording import number
 
 WIDTH = 7.0  # inches: a page's text width, at which the smallest type is 7 points
@@ -54,7 +54,7 @@ _LOOKS = {
     "oons": ("#445566", "H"),
     "ons": ("#99AACC", "+"),
 }
-_DASHES = {THEORY: "-", SMALL: (0, (4, 1.5)), PRACTICAL: (0, (5, 1.2, 1, 1.2))}
+_DASHES = {THEORY: "-", SMALL: (0, (4, 1.5)), PRACTICAL: (0, (5, 1.2, 1, 1.2)), CENTRED: (0, (1, 1.2))}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

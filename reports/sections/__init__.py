@@ -5,6 +5,7 @@ from typing import Any
 from reports.page.blocks import Section
 from reports.sections import (
     adaptivity,
+    audit,
     commands,
     efficiency,
     games,
@@ -19,6 +20,7 @@ _WRITERS = {
     "claims": verdicts.own_claims,
     "run": commands.run,
     "stress": commands.stress,
+    "audit": audit.section,
     "verdicts": verdicts.section,
     "scaling": scaling.section,
     "universality": universality.section,
@@ -34,4 +36,5 @@ def sections_of(results: dict[str, Any]) -> list[Section]:
     if not parts:
         raise LookupError("it has no parts")
     sections = [_WRITERS[name](part) for name, part in parts.items()]
-    return [overview.summary(sections, parts), *sections, overview.provenance(parts)]
+    closing = [*overview.answers(sections), overview.provenance(parts)]
+    return [overview.summary(sections, parts), *sections, *closing]

@@ -1,4 +1,4 @@
-"""The paper's main table (Table 1) and its claims about rates, beside the measured laws."""
+"""The paper's main table (Table 1) beside the measured exponents and costs."""
 
 from typing import Any
 
@@ -23,11 +23,6 @@ _CLAIMED = {
     "correct++": (*_CORRECT, "1", "log T"),
     "bregman++": (*_BREGMAN, "1", "log T"),
 }
-_CRITERION = (
-    f"{laws.CRITERION} Both sweeps of a case must meet this. In T the law is taken as a logarithm, "
-    "which no affordable sweep can tell from the paper's log log T."
-)
-_AS_BEFORE = "As for Bregman's rates in V_T."
 
 
 def table(rows: list[Json]) -> ResultTable:
@@ -51,37 +46,6 @@ def table(rows: list[Json]) -> ResultTable:
         "V_T at a fixed T and against T at a fixed V_T (½ is a square root and 0 a logarithm), "
         f"and the counts at T = {level['fixed']:,}."
     )
-    return ResultTable("scaling-comparison", caption, lines, in_summary=True)
+    return ResultTable("scaling-comparison", caption, lines)
 
 
-def findings(part: Json) -> list[Answer]:
-    rows, fit = part["rows"], laws.beside_control(part, "dial", "class", "axis")
-
-    def cases(players: tuple[str, ...], dials: tuple[str, ...]) -> dict[str, list[Any]]:
-        found: dict[str, list[Any]] = {}
-        for row in (row for row in rows if row["player"] in players and row["dial"] in dials):
-            kind = row["class"]
-            in_level = row["axis"] == "level"
-            law, _ = controls.in_level(kind) if in_level else controls.in_rounds(kind, row["dial"])
-            name = row["player"] if len(dials) == 1 else row["dial"]
-            found.setdefault(f"{name}, {kind}", []).append(fit(law, row))
-        return found
-
-    variation, others = ("variation",), ("small-loss", "variance", "sea")
-    small = ("correct (small)", "correct++ (small)")
-    claims = {
-        "Bregman has its rates in V_T.": cases(("bregman", "bregman++", "anytime"), variation),
-        "Correct has its rates in V_T, with its theorems' constants.": cases(
-            ("correct", "correct++"), variation
-        ),
-        "Correct has its rates in V_T, with small constants.": cases(small, variation),
-        "bregman++ has its rates in F_T, W_T and SEA.": cases(("bregman++",), others),
-        "correct++ has its rates in F_T, W_T and SEA, with its theorems' constants.": cases(
-            ("correct++",), others
-        ),
-        "correct++ has its rates in F_T, W_T and SEA, with small constants.": cases(small, others),
-    }
-    return [
-        laws.judged(claim, found, _AS_BEFORE if place else _CRITERION)
-        for place, (claim, found) in enumerate(claims.items())
-    ]

@@ -33,6 +33,12 @@ def section(part: Json) -> Section:
             "round. oogd stands in for the table's optimistic method of Syrgkanis and others "
             "(2015)."
         ),
+        Paragraph(
+            "The small constants have κ = 2, far below the theorem's. In the strongly convex game "
+            "that lets the base learners with the longest steps overshoot, and a longer horizon "
+            "adds more of them. So the honest regret rises with T, though within each run it stops "
+            "rising after a few hundred rounds. With κ = 4 it does not depend on T."
+        ),
         Figure(
             "games-regrets",
             "Regret against the horizon, with the 95% band of each fitted law.",

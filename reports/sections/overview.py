@@ -1,8 +1,9 @@
-"""The page's first and last sections: what was found, and how it was made."""
+"""The page's first and last sections: what was found, what is reproduced, and how it was made."""
 
 from typing import Any
 
 from reports.page.blocks import Block, Paragraph, ResultTable, Section
+from reports.sections import audit
 
 Json = dict[str, Any]
 
@@ -20,7 +21,8 @@ _CREDIT = (
 
 
 def summary(sections: list[Section], parts: Json) -> Section:
-    blocks: list[Block] = [Paragraph(section.headline) for section in sections if section.headline]
+    blocks: list[Block] = list(audit.opening(parts["audit"])) if "audit" in parts else []
+    blocks += [Paragraph(section.headline) for section in sections if section.headline]
     if any(
         part["effort"] == "quick" for part in parts.values() if "rows" in part and "effort" in part
     ):
@@ -32,6 +34,10 @@ def summary(sections: list[Section], parts: Json) -> Section:
         )
     if used := [parts[name]["stand_ins"] for name in _ON_DATA if name in parts]:
         blocks += [Paragraph(_STAND_INS)] * any(used) + [Paragraph(_CREDIT)] * (not all(used))
+    return Section("summary", "Summary", blocks)
+
+
+def answers(sections: list[Section]) -> list[Section]:
     rows = [
         {
             "Claim": f.claim,
@@ -42,13 +48,12 @@ def summary(sections: list[Section], parts: Json) -> Section:
         for section in sections
         for f in section.findings
     ]
-    if rows:
-        caption = (
-            "The paper's claims about rates and experiments. Each answer is computed from the "
-            'criterion, which is ours; "partly" means that some cases meet it and some do not.'
-        )
-        blocks.append(ResultTable("summary-findings", caption, rows))
-    return Section("summary", "Summary", blocks)
+    caption = (
+        "The paper's claims about rates and experiments. Each answer is computed from the "
+        'criterion, which is ours; "partly" means that some cases meet it and some do not.'
+    )
+    table = ResultTable("summary-findings", caption, rows, in_summary=True)
+    return [Section("reproduced", "What is reproduced", [table])] if rows else []
 
 
 def provenance(parts: Json) -> Section:

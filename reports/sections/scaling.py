@@ -53,7 +53,7 @@ def section(part: Json) -> Section:
     blocks: list[Block] = [
         Paragraph(
             "Each point is the worst regret over a few hard sequences on the unit disc with G = 1, "
-            "among them an opponent that sees each decision. "
+            "among them an opponent that sees each decision. These curves show the size of the regret. They are too easy to tell the methods' guarantees apart, which the audit does. "
             + laws.EXPLANATION.format(points=len(rows[0]["growth"]["fitted"]))
         ),
         Paragraph(
@@ -69,14 +69,13 @@ def section(part: Json) -> Section:
         if chosen:
             caption = f"{title}: regret against V_T at a fixed T, and against T at a fixed V_T."
             draw = functools.partial(_draw, chosen)
-            blocks.append(Figure(f"scaling-{name}", caption, draw, name in ("bregman", "correct")))
+            blocks.append(Figure(f"scaling-{name}", caption, draw, name == "bregman"))
     blocks.append(Heading("Other quantities"))
     for dial, caption in _CAPTIONS.items():
         draw = functools.partial(_draw, [row for row in rows if row["dial"] == dial])
         blocks.append(Figure(f"scaling-{dial}", caption, draw))
-    blocks += [_laws(rows), Heading("The paper's main table, measured"), comparison.table(rows)]
-    findings = laws.at_effort(comparison.findings(part), part["effort"])
-    return Section("scaling", "Scaling", blocks, findings, _headline(rows))
+    blocks += [_laws(rows), Heading("Exponents and costs"), comparison.table(rows)]
+    return Section("scaling", "Scaling", blocks, [], _headline(rows))
 
 
 def _headline(rows: list[Json]) -> str:

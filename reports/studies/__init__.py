@@ -2,6 +2,7 @@
 
 STUDIES = {
     "verdicts": "Every claim of the paper, the errata, and what rests on what",
+    "audit": "Which methods have which guarantees, and the counterexample to Correct",
     "scaling": "How regret grows with V_T, T, F_T, W_T, the SEA model, the curvature and d",
     "universality": "Three data sets and three losses, against specialists and rivals",
     "adaptivity": "The paper's two experiments against usc, and low-variation sequences",

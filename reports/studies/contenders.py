@@ -4,7 +4,7 @@ from typing import Any
 
 from checks.paper.theorems.rates import SMALL_CONSTANTS
 from checks.rates import Player
-from reports.players import PRACTICAL, SMALL, split
+from reports.players import CENTRED, PRACTICAL, SMALL, split
 from unigrad import Learner
 from unigrad.experiments import Problem
 
@@ -12,6 +12,7 @@ from unigrad.experiments import Problem
 def contender(player: str) -> Player:
     method, constants = split(player)
     options: dict[str, dict[str, Any]] = {SMALL: SMALL_CONSTANTS, PRACTICAL: {"preset": PRACTICAL}}
+    options[CENTRED] = SMALL_CONSTANTS | {"centred": True}
     return Player(method, options.get(constants, {}))
 
 

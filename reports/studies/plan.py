@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from checks.rates.guarantees import GUARANTEES
 from checks.sweep import Case
 from unigrad.data import paper_files
 
@@ -28,14 +29,42 @@ class Sizes:
     data_rounds: int
     runs: int
     game_horizons: tuple[int, ...]
+    audited: tuple[str, ...] = ("ogd",)
+    guarantees: tuple[str, ...] = ("convex/rounds",)
+    lull_doublings: tuple[int, ...] = (8, 10)  # of the horizon, in the counterexample to Correct
 
 
+_FEW = ("ogd", "oogd", "metagrad", "maler", "bregman++")
+_MANY = (
+    *("ogd", "oogd", "ogd-sc", "oogd-sc", "ons", "oons", "metagrad", "maler", "minimax", "usc"),
+    *("bregman++", "anytime", "correct++ (small)", "correct++ (centred)"),
+)
 SIZES = {
     "quick": Sizes(
-        False, _powers(1, 11, 2), _powers(2, 12, 2), 256, _powers(0, 4), 1000, 3, _powers(5, 9)
+        every_method=False,
+        levels=_powers(1, 11, 2),
+        horizons=_powers(2, 12, 2),
+        sweep_rounds=256,
+        dimensions=_powers(0, 4),
+        data_rounds=1000,
+        runs=3,
+        game_horizons=_powers(5, 9),
+        audited=_FEW,
+        guarantees=tuple(GUARANTEES),
+        lull_doublings=tuple(range(16, 25, 2)),
     ),
     "full": Sizes(
-        True, _powers(5, 15), _powers(7, 17), 2**14, _powers(0, 6), 10_000, 5, _powers(4, 14)
+        every_method=True,
+        levels=_powers(5, 15),
+        horizons=_powers(7, 17),
+        sweep_rounds=2**14,
+        dimensions=_powers(0, 6),
+        data_rounds=10_000,
+        runs=5,
+        game_horizons=_powers(4, 14),
+        audited=_MANY,
+        guarantees=tuple(GUARANTEES),
+        lull_doublings=tuple(range(16, 35, 2)),
     ),
 }
 

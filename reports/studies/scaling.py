@@ -35,10 +35,9 @@ def cases(plan: Plan) -> Iterator[Case]:
     methods = tuple(METHODS) if sizes.every_method else (*UNIGRAD, *_COMPARED)
     sweeps = [(player, "variation") for player in (*methods, *_VARIANTS)]
     sweeps += [(p, dial) for dial in ("small-loss", "variance", "sea") for p in _ONE_GRADIENT]
-    sweeps += [(CONTROL, dial) for dial in DIALS]
     for player, dial in sweeps:
-        method = METHODS.get(split(player)[0])
-        kinds = (method.bank,) if method and method.needs_curvature else CLASSES
+        method = METHODS[split(player)[0]]
+        kinds = (method.bank,) if method.needs_curvature else CLASSES
         # On curved losses W_T is of order T for every sequence, so it cannot be swept.
         for kind in (CONVEX,) if dial == "variance" else kinds:
             common = {"player": player, "kind": kind, "dial": dial, "seed": seed}
@@ -53,8 +52,7 @@ def cases(plan: Plan) -> Iterator[Case]:
 
 
 def in_level(player: str, kind: str, dial: str, levels: list[int], seed: int) -> Json:
-    arena, T = Arena(Ball(2), kind), levels[-1]
-    chosen = controls.in_level(kind)[1] if player == CONTROL else contender(player)
+    arena, T, chosen = Arena(Ball(2), kind), levels[-1], contender(player)
     curve = against_level(chosen, arena, dial, levels, T, seed)
     learner = chosen.new(arena, T, arena.smoothness)
     run(learner, sequence("rademacher", arena, min(T, 2)).losses)
@@ -65,8 +63,7 @@ def in_level(player: str, kind: str, dial: str, levels: list[int], seed: int) ->
 
 def in_rounds(player: str, kind: str, dial: str, horizons: list[int], seed: int) -> Json:
     arena = Arena(Ball(2), kind)
-    chosen = controls.in_rounds(kind, dial)[1] if player == CONTROL else contender(player)
-    curve = against_rounds(chosen, arena, dial, FIXED_LEVEL, horizons, seed)
+    curve = against_rounds(contender(player), arena, dial, FIXED_LEVEL, horizons, seed)
     row = _row(player, kind, dial, "rounds", max(curve.dial), curve.x, curve.regret, horizons)
     return row | _limits(player, arena, dial, curve, horizons)
 

@@ -28,7 +28,7 @@ def with_exponent(rows, exponent):
     return [row | {"growth": row["growth"] | interval} for row in rows]
 
 
-@pytest.mark.parametrize(("module", "name"), [(scaling, "scaling"), (games, "games")])
+@pytest.mark.parametrize(("module", "name"), [(games, "games")])
 @pytest.mark.parametrize(
     ("exponent", "control", "outcome"),
     [(-0.6, 1.0, "yes"), (1.0, 1.0, "no"), (-0.6, -0.6, "undecided"), (-0.6, None, "undecided")],

@@ -242,8 +242,12 @@ def _construct(kind: Any, *args: Any, **kwargs: Any) -> Any:
 
 def _uncached(function: Any, *args: Any, **kwargs: Any) -> Any:
     """A cache may neither hand floats to exact numbers, nor keep exact numbers for floats."""
-    exact = holds_numbers([*args, *kwargs.values()])
-    return (version(function.__wrapped__) if exact else function)(*args, **kwargs)
+    if holds_numbers([*args, *kwargs.values()]):
+        return version(function.__wrapped__)(*args, **kwargs)
+    result = function(*args, **kwargs)
+    if not (is_whole(result) or callable(result)):
+        current().opaque[f"the cached {function.__name__}"] = None
+    return result
 
 
 _HOOKS = sys.modules[__name__]  # Rewritten code calls operate, operand, caught, version, stand_in.

@@ -38,6 +38,8 @@ class Ledger:
         self.closest: Found | None = None
         self.informative = False
         """Whether some bound came below its trivial one, or had none."""
+        self.exhaustive = False
+        """Whether the range is a short list of cases, each of which must then be decided."""
         self.excused = 0
         self.samples: list[Found] = []
         """A few of the cases that held, from all stages of the search."""

@@ -18,6 +18,7 @@ def search(ledger: Ledger, rng: np.random.Generator) -> None:
     space, budget = ledger.space, ledger.left
     everything = space.every(ledger.settings, budget)
     if everything is not None:
+        ledger.exhaustive = True
         with ledger.stage(budget):
             for values in everything:
                 ledger.examine(values)

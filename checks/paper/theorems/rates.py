@@ -1,4 +1,4 @@
-"""The growth laws that the theorems state. Each check also has a control that it must reject.
+"""The growth laws that the theorems state, on the battery that `checks.audit` uses.
 
 The laws are a half apart in the exponent of `checks.rates.growth`. A law holds when the exponent's
 interval lies below the midpoint to the next law, and is refuted when it lies above. As T grows at a
@@ -7,17 +7,20 @@ law checked is "at most logarithmic".
 """
 
 import functools
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
-from adversaries import CLASSES, Arena, Game, play_game
-from checks import Claim, Given, Inequality, Undecided, claim
+from adversaries import CLASSES, Game, play_game
+from checks import Choice, Claim, Given, Inequality, Undecided, claim
 from checks.paper.statements import about
 from checks.paper.theorems.games import player
-from checks.rates import DIALS, Growth, Player, against_level, against_rounds, controls, fit_growth
+from checks.rates import DIALS, Growth, Player, controls, fit_growth
+from checks.rates.battery import BATTERY, CHIRP, LULL
 from checks.rates.growth import LAWS, MARGIN, why_undecided
-from unigrad import Ball
+from checks.rates.guarantees import GUARANTEES
+from checks.rates.measuring import control_of, measure
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX
 
@@ -25,17 +28,7 @@ from unigrad.base.bank import CONVEX
 # a passing phase. The small ones keep C₀ ≥ 4γ_top and κ ≥ 8γ_mid, and let the final law show.
 SMALL_CONSTANTS = {"c0": 8.0, "gamma_top": 0.25, "gamma_mid": 0.125, "kappa": 2.0}
 SMALL_NOTE = "Run with small constants: with the theorem's, the law starts beyond this range."
-
-FIXED_LEVEL = 2
-
-
-# A law is about large sizes. Below these the meta learners are still leaving their first weights.
-def _levels(effort: str) -> list[int]:
-    return [2**k for k in range(8, 15 if effort == "quick" else 17)]
-
-
-def _horizons(effort: str) -> list[int]:
-    return [2**k for k in range(10, 16 if effort == "quick" else 18)]
+_ELSEWHERE = "These sequences have no lull and strike, on which this law fails: see erratum G1."
 
 
 def at_most(law: str, growth: Growth, control: Growth) -> Inequality:
@@ -45,20 +38,18 @@ def at_most(law: str, growth: Growth, control: Growth) -> Inequality:
     return Inequality(2**growth.high, 2 ** (LAWS[law] + MARGIN))
 
 
-def as_dial_grows(subject: Player, kind: str, dial: str, seed: int, effort: str) -> Inequality:
-    arena, levels = Arena(Ball(2), kind), _levels(effort)
-    law, control = controls.in_level(kind)
-    curves = (against_level(p, arena, dial, levels, levels[-1], seed) for p in (subject, control))
-    return at_most(law, *(fit_growth(levels, curve.regret) for curve in curves))
-
-
-def as_rounds_grow(subject: Player, kind: str, dial: str, seed: int, effort: str) -> Inequality:
-    arena, horizons = Arena(Ball(2), kind), _horizons(effort)
-    law, control = controls.in_rounds(kind, dial)
-    curves = (
-        against_rounds(p, arena, dial, FIXED_LEVEL, horizons, seed) for p in (subject, control)
+def on_the_battery(
+    subject: Player, kind: str, name: str, family: str, seed: int, effort: str
+) -> Inequality:
+    part = BATTERY[kind][name]
+    (chosen,) = (one for one in part.families if one.name == family)
+    found, control = (
+        measure(subject, kind, part, chosen, seed, effort),
+        control_of(kind, name, seed, effort),
     )
-    return at_most(law, *(fit_growth(curve.x, curve.regret) for curve in curves))
+    if why := found.doubt(part.law, control):
+        raise Undecided(why)
+    return at_most(part.law, found.growth, control.growth)
 
 
 class _Alternating:
@@ -92,45 +83,67 @@ def in_a_game(curvature: float, honest: bool, effort: str) -> Inequality:
         np.array([[0.6, -0.4], [-0.5, 0.3]] if honest else [[0.5, -0.5], [-0.5, 0.5]]), curvature
     )
     law, control = controls.in_games(curvature > 0, honest)
-    rounds, subject = _levels(effort)[-1], Player("game", SMALL_CONSTANTS)
+    rounds, subject = 2**14 if effort == "quick" else 2**16, Player("game", SMALL_CONSTANTS)
     return at_most(law, *(_game_growth(game, honest, rounds, p) for p in (subject, control)))
 
 
+_CENTRED = SMALL_CONSTANTS | {"centred": True}
+_FIXED_T = ("variation", "variation-fixed")
+_IN_V, _IN_SEA = ("rounds", *_FIXED_T), ("sea", "sea-fixed")
+_IN_F_AND_W = ("small-loss", "small-loss-fixed", "variance", "variance-fixed")
+_CURVED = CLASSES[1:]
+# Each theorem's learner, with the parts of the battery and the classes that it is put to.
 SUBJECTS = [
-    ("thm:unigrad-correct", Player("correct", SMALL_CONSTANTS), ["variation"]),
-    ("thm:unigrad-bregman", Player("bregman"), ["variation"]),
-    ("prop:recover-MetaGrad", Player("minimax"), ["variation"]),
-    ("thm:unigrad-correct-1grad", Player("correct++", SMALL_CONSTANTS), ["variation"]),
-    ("thm:unigrad-bregman-1grad", Player("bregman++"), ["variation"]),
-    ("cor:FT-WT-Correct", Player("correct++", SMALL_CONSTANTS), ["small-loss", "variance"]),
-    ("cor:FT-bregman", Player("bregman++"), ["small-loss", "variance"]),
-    ("thm:SEA-correct", Player("correct++", SMALL_CONSTANTS), ["sea"]),
-    ("thm:SEA-bregman", Player("bregman++"), ["sea"]),
-    ("thm:anytime", Player("anytime"), ["variation"]),
-    ("practical/bregman++", Player("bregman++", {"preset": "practical"}), ["variation"]),
+    ("thm:unigrad-correct", Player("correct", SMALL_CONSTANTS), _IN_V, CLASSES),
+    ("thm:unigrad-correct/repaired", Player("correct", _CENTRED), _IN_V, _CURVED),
+    ("thm:unigrad-bregman", Player("bregman"), _IN_V, CLASSES),
+    ("prop:recover-MetaGrad", Player("minimax"), ("rounds",), CLASSES),
+    ("thm:unigrad-correct-1grad", Player("correct++", SMALL_CONSTANTS), _IN_V, CLASSES),
+    ("thm:unigrad-correct-1grad/repaired", Player("correct++", _CENTRED), _IN_V, _CURVED),
+    ("thm:unigrad-bregman-1grad", Player("bregman++"), _IN_V, CLASSES),
+    ("cor:FT-WT-Correct", Player("correct++", SMALL_CONSTANTS), _IN_F_AND_W, CLASSES),
+    ("cor:FT-bregman", Player("bregman++"), _IN_F_AND_W, CLASSES),
+    ("thm:SEA-correct", Player("correct++", SMALL_CONSTANTS), _IN_SEA, CLASSES),
+    ("thm:SEA-bregman", Player("bregman++"), _IN_SEA, CLASSES),
+    ("thm:anytime", Player("anytime"), _IN_V, CLASSES),
+    # In T its regret has a passing phase that outlasts the battery: see docs/practical.md.
+    ("practical/bregman++", Player("bregman++", {"preset": "practical"}), _FIXED_T, CLASSES),
 ]
+
+
+def _statement(kind: str, name: str) -> str:
+    dial, law = name.removesuffix("-fixed"), "√" if kind == CONVEX else "log "
+    if dial == "rounds":
+        return f"Regret is {GUARANTEES[f'{kind}/rounds']}."
+    if dial == name:
+        return f"At fixed T, regret grows at most as {law}({DIALS[dial]})."
+    slowly = "" if kind == CONVEX else f", and at most log({DIALS[dial]}) if that grows as log T"
+    chirps = CHIRP in BATTERY[kind][name].families
+    return f"At fixed {DIALS[dial]}, regret is at most log T{slowly * chirps}."
 
 
 def _variants() -> Iterator[Claim]:
     settings = {"seed": Given("seed"), "effort": Given("effort")}
-    for label, subject, dials in SUBJECTS:
-        note = SMALL_NOTE if subject.options is SMALL_CONSTANTS else ""
-        for dial in dials:
-            # On curved losses W_T is of order T for every sequence, so it cannot be swept.
-            for kind in (CONVEX,) if dial == "variance" else CLASSES:
-                size, law = DIALS[dial], "√" if kind == CONVEX else "log "
-                sweeps = {
-                    dial: (as_dial_grows, f"At fixed T, regret grows at most as {law}({size})."),
-                    f"{dial}-fixed": (as_rounds_grow, f"At fixed {size}, it is at most log T."),
-                }
-                if (
-                    subject.method == "minimax"
-                ):  # its bound is in T, which the hard rounds stand for
-                    sweeps = {"rounds": (as_dial_grows, f"Regret grows at most as {law}(T).")}
-                for axis, (sweep, statement) in sweeps.items():
-                    name = f"{label}/rate/{kind}/{axis}"
-                    details = about(name, kind="rate", statement=statement, cases=(1, 1), note=note)
-                    yield claim(*details, **settings)(functools.partial(sweep, subject, kind, dial))
+    for label, subject, part_names, kinds in SUBJECTS:
+        for kind, part_name in itertools.product(kinds, part_names):
+            if (part := BATTERY[kind].get(part_name)) is None:
+                continue
+            notes = [f"The control is {part.control.method}."]
+            notes += [SMALL_NOTE] * ("c0" in subject.options)
+            uncentred = subject.options is SMALL_CONSTANTS and kind != CONVEX
+            broken = uncentred and LULL in part.families
+            notes += [_ELSEWHERE] * (uncentred and not broken)
+            families = [family.name for family in part.families]
+            details = about(
+                f"{label}/rate/{kind}/{part_name}",
+                kind="rate",
+                statement=_statement(kind, part_name),
+                expected="refuted" if broken else "holds",
+                cases=(len(families),) * 2,
+                note=" ".join(notes),
+            )
+            check = functools.partial(on_the_battery, subject, kind, part_name)
+            yield claim(*details, family=Choice(*families), **settings)(check)
     for shape, curvature, law in (("bilinear", 0.0, "√T"), ("strongly-convex", 0.5, "log T")):
         for play, statement in (
             ("honest", "The sum of two honest players' regrets is flat in T."),

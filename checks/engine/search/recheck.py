@@ -8,7 +8,7 @@ from checks.engine.search.stages import search
 _OPERATIONS = 400_000
 
 
-def audit(ledger: Ledger, rng: np.random.Generator) -> None:
+def recheck(ledger: Ledger, rng: np.random.Generator) -> None:
     """Get a second opinion on the closest case and on a few others.
 
     If floats flattered any of them, as underflow or a lost digit can, search again without them.

@@ -1,0 +1,280 @@
+"""The families of sequences on which every guarantee is tested, for any learner.
+
+A family is a sequence for each of some sizes, and is fitted on its own: in the worst of several,
+one's large constant would hide another's growth. A `Part` of the battery is some families, the law
+that regret must follow on each, and a control: the nearest learner that lacks this law.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from adversaries import Arena, Instance, Sea, small_loss, small_variance
+from adversaries.arena import curvature_for
+from adversaries.sequences import separators
+from adversaries.sequences.families import shaped_signal
+from adversaries.sequences.lull import lull_then_strike
+from adversaries.sequences.opponents import duel_signal
+from checks.rates.curves import Player
+from unigrad import Ball, OnlineLearner
+from unigrad.arrays import Array
+from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
+from unigrad.losses import Losses, Squared
+
+
+class Setup(NamedTuple):
+    """What a family is given. `new(arena, rounds)` makes a learner for an opponent to play."""
+
+    arena: Arena
+    size: int
+    largest: int
+    seed: int
+    new: Callable[[Arena, int], OnlineLearner]
+
+
+class Bout(NamedTuple):
+    """Losses to play, and the learner's horizon. Regret is measured on `expected`, if given."""
+
+    instance: Instance
+    horizon: int
+    expected: Losses | None = None
+
+
+@dataclass(frozen=True)
+class Family:
+    """`axis` names the quantity that grows with the size. Full effort has two more sizes."""
+
+    name: str
+    axis: str
+    first: int
+    last: int
+    bouts: Callable[[Setup], list[Bout]]
+
+    def sizes(self, effort: str) -> list[int]:
+        if self.axis == "d":
+            return [2, 3, 4, 6, 8, 12, 16, 24, 32][: 7 if effort == "quick" else 9]
+        further = 0 if effort == "quick" else 2
+        return [2**k for k in range(self.first + further // 2, self.last + further + 1)]
+
+
+def _family(
+    name: str, axis: str, first: int, last: int, make: Callable[[Setup], Instance]
+) -> Family:
+    def bouts(setup: Setup) -> list[Bout]:
+        instance = make(setup)
+        return [Bout(instance, len(instance.losses))]
+
+    return Family(name, axis, first, last, bouts)
+
+
+def _alternating(arena: Arena, rounds: int, seed: int) -> Array:
+    direction = np.random.default_rng(seed).standard_normal(arena.width)
+    return (-1.0) ** np.arange(rounds)[:, None] * direction / np.linalg.norm(direction)
+
+
+def _duel(s: Setup, rounds: int, horizon: int) -> Array:
+    """The opponent that forces the lower bound."""
+    opponent = "orthogonal" if s.arena.kind == CONVEX else "dodge"
+    return duel_signal(s.new(s.arena, horizon), opponent, s.arena, rounds)
+
+
+def _then_calm(arena: Arena, name: str, hard: Array, horizon: int) -> list[Bout]:
+    """Hard rounds, and then ones that give no regret back.
+
+    On curved losses the mean signal keeps the best point in place. Zero losses do that for the
+    convex class, where one stands for all.
+    """
+    rest = np.tile(hard.mean(axis=0), (horizon - len(hard), 1))
+    signal = np.vstack([hard, 0 * rest[:1] if arena.kind == CONVEX else rest])
+    return [Bout(arena.instance(name, signal), horizon)]
+
+
+def _noisy(s: Setup, level: int, rounds: int) -> list[Bout]:
+    """Every size sees the same draws, so the curve has little noise of its own."""
+    noise = level * (s.arena.amplitude / 2) ** 2
+    sea = Sea(s.arena, rounds, noise, 0.0, shape="rotation", bunched=True, seed=s.seed)
+    return [Bout(sea.draw(4 * s.seed + draw), rounds, sea.expected) for draw in range(4)]
+
+
+def _late_and_realisable(s: Setup) -> Instance:
+    """Zero losses, and from half-way on squared losses with a common minimiser. F_T is 0."""
+    found = small_loss(s.arena, s.size, 0.0, s.seed)
+    assert isinstance(found.losses, Squared)
+    late = np.arange(s.size) >= s.size // 2
+    losses = Squared(found.losses.table.rows * late[:, None], found.losses.table.targets * late)
+    return Instance(
+        "late-small-loss", losses, found.domain, CONVEX, found.lipschitz, found.smoothness, 0.0
+    )
+
+
+def _lull(s: Setup) -> Instance:
+    """A strike of 4√T rounds. A strongly convex loss is exp-concave too."""
+    strike = 4 * math.isqrt(s.size)
+    found = lull_then_strike(s.size, strike, radius=1.0, curvature=0.25, pull=0.5, push=0.5)
+    if s.arena.kind == STRONGLY_CONVEX:
+        return found
+    return replace(found, kind=EXP_CONCAVE, curvature=curvature_for("ons", found))
+
+
+def _curved(curvature: float, dim: int = 2) -> Arena:
+    return Arena(Ball(dim), STRONGLY_CONVEX, curvature=curvature)
+
+
+_in_rounds = functools.partial(_family, axis="T")
+
+DUEL = _in_rounds(
+    "duel", first=7, last=13, make=lambda s: s.arena.instance("duel", _duel(s, s.size, s.size))
+)
+ALTERNATION = _in_rounds(
+    "alternation",
+    first=10,
+    last=16,
+    make=lambda s: s.arena.instance("alternation", _alternating(s.arena, s.size, s.seed)),
+)
+LATE_START = _in_rounds(
+    "late-start",
+    first=10,
+    last=16,
+    make=lambda s: s.arena.instance(
+        "late-start", shaped_signal("late-start", s.arena, s.size, s.arena.amplitude**2, s.seed)
+    ),
+)
+# V_T stays near 2,300 while Σ‖g‖² grows as √T, and near 8,000 while it grows as T.
+SLOW_TURN = _in_rounds(
+    "slow-turn",
+    first=12,
+    last=17,
+    make=lambda s: separators.turning(s.arena, s.size, 2300, 4 * s.size**-0.25, s.seed),
+)
+LOUD_TURN = _in_rounds(
+    "loud-turn",
+    first=12,
+    last=17,
+    make=lambda s: separators.turning(s.arena, s.size, 8000, 0.85, s.seed),
+)
+CHIRP = _family("chirp", "V_T", 10, 16, lambda s: separators.chirp(s.arena, s.size, seed=s.seed))
+LOGISTIC = _in_rounds(
+    "logistic",
+    first=10,
+    last=16,
+    make=lambda s: separators.logistic(s.arena, _alternating(s.arena, s.size, s.seed)),
+)
+# A learner with both kinds of expert takes until about 2¹³ rounds to settle on its Newton steps.
+RARE_FEATURE = _in_rounds(
+    "rare-feature",
+    first=13,
+    last=18,
+    make=lambda s: separators.rare_feature(s.arena, s.size, math.isqrt(s.size), s.seed),
+)
+WEAK_CURVATURE = _in_rounds(
+    "weak-curvature",
+    first=11,
+    last=17,
+    make=lambda s: _curved(1 / 16).instance("alternation", _alternating(s.arena, s.size, s.seed)),
+)
+BOUNDARY = _in_rounds(
+    "boundary",
+    first=10,
+    last=16,
+    make=lambda s: separators.on_the_boundary(_curved(1 / 4), s.size, seed=s.seed),
+)
+LULL = _in_rounds("lull-then-strike", first=11, last=17, make=_lull)
+ISOTROPIC = _family(
+    "isotropic",
+    "d",
+    0,
+    0,
+    lambda s: separators.isotropic(_curved(1 / 4, s.size), 2**15, 0.0, s.seed),
+)
+
+# So many hard rounds at a fixed horizon. V_T, F_T, W_T and Σ² all grow in step with their number.
+SHORT_DUEL = Family(
+    "short-duel",
+    "hard rounds",
+    8,
+    14,
+    lambda s: _then_calm(s.arena, "duel", _duel(s, s.size, s.largest), s.largest),
+)
+SHORT_ALTERNATION = Family(
+    "short-alternation",
+    "hard rounds",
+    8,
+    14,
+    lambda s: _then_calm(s.arena, "alternation", _alternating(s.arena, s.size, s.seed), s.largest),
+)
+SHORT_NOISE = Family("short-noise", "hard rounds", 7, 13, lambda s: _noisy(s, s.size, s.largest))
+# Two hard rounds, however long the horizon.
+BRIEF_DUEL = Family(
+    "brief-duel", "T", 10, 15, lambda s: _then_calm(s.arena, "duel", _duel(s, 2, s.size), s.size)
+)
+BRIEF_NOISE = Family("brief-noise", "T", 9, 14, lambda s: _noisy(s, 2, s.size))
+REALISABLE = _in_rounds(
+    "realisable", first=10, last=15, make=lambda s: small_loss(s.arena, s.size, 0.0, s.seed)
+)
+LATE_REALISABLE = _in_rounds("late-realisable", first=10, last=16, make=_late_and_realisable)
+STEADY = _in_rounds(
+    "steady", first=10, last=15, make=lambda s: small_variance(s.arena, s.size, 0.0, s.seed)
+)
+
+
+class Part(NamedTuple):
+    law: str
+    control: Player
+    families: tuple[Family, ...]
+    dial: str = "variation"
+    """Linear losses have a finite F_T only for an L above 0, so "small-loss" declares G/D."""
+    floor: Callable[[Instance], float] | None = None
+    """A regret that plainly obeys the law. Growth below it may be a passing phase."""
+
+
+def _follow_the_leader(instance: Instance) -> float:
+    """(1 + log T)/(2α), with α = λ/G² if strongly convex: the textbook bound in one dimension."""
+    alpha = curvature_for("ons", instance)
+    return (1 + math.log(len(instance.losses))) / (2 * alpha)
+
+
+ROOT, LOG = "square-root", "logarithmic"
+FIXED_STEP = Player("oogd", {"step_scale": 1e6})
+_TUNED_TO_T = Player("oogd", horizon_tuned=True)
+
+
+def _parts(kind: str) -> dict[str, Part]:
+    law, slower = (ROOT, FIXED_STEP) if kind == CONVEX else (LOG, Player("oogd"))
+    rounds = {
+        CONVEX: Part(ROOT, Player("ogd-sc"), (DUEL, ALTERNATION, LATE_START)),
+        EXP_CONCAVE: Part(LOG, Player("ogd-sc"), (LULL, ALTERNATION, LOGISTIC, RARE_FEATURE)),
+        STRONGLY_CONVEX: Part(
+            LOG, Player("metagrad"), (LULL, ALTERNATION, WEAK_CURVATURE, BOUNDARY, ISOTROPIC)
+        ),
+    }[kind]._replace(floor=None if kind == CONVEX else _follow_the_leader)
+    fixed = {
+        CONVEX: Part(LOG, Player("maler"), (LATE_START, SLOW_TURN, LOUD_TURN)),
+        EXP_CONCAVE: Part(LOG, Player("ons"), (LATE_START, CHIRP)),
+        STRONGLY_CONVEX: Part(LOG, Player("ogd-sc"), (LATE_START, CHIRP)),
+    }[kind]
+    level = Part(law, slower, (SHORT_DUEL, SHORT_ALTERNATION))
+    # On curved losses the rivals have the small-loss bound too, so only a poor tuning lacks it.
+    small = Part(LOG, _TUNED_TO_T, (BRIEF_DUEL, REALISABLE), "small-loss")
+    parts = {
+        "rounds": rounds,
+        "variation": level,
+        "variation-fixed": fixed,
+        "small-loss": level._replace(dial="small-loss"),
+        "small-loss-fixed": small,
+        # A fixed sequence is an SEA model with no noise and Σ² = V_T.
+        "sea": level._replace(families=(SHORT_NOISE, SHORT_DUEL)),
+        "sea-fixed": fixed._replace(families=(BRIEF_NOISE, *fixed.families[1:])),
+    }
+    if kind == CONVEX:  # On curved losses W_T is of order T for every sequence.
+        late = (REALISABLE, LATE_REALISABLE)
+        parts["small-loss-fixed"] = small._replace(control=Player("ogd"), families=late)
+        parts |= {"variance": level, "variance-fixed": Part(LOG, _TUNED_TO_T, (BRIEF_DUEL, STEADY))}
+    return parts
+
+
+# By class, and then by what grows: T, or a dial, or T with that dial fixed.
+BATTERY = {kind: _parts(kind) for kind in (CONVEX, EXP_CONCAVE, STRONGLY_CONVEX)}

@@ -1,0 +1,181 @@
+"""The paper's main table (Table 1) as measured, the sequences that decide it, and erratum G1."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib.figure
+from matplotlib.axes import Axes
+
+from checks.rates.guarantees import GUARANTEES
+from reports.page import charts
+from reports.page.blocks import Answer, Block, Figure, Paragraph, ResultTable, Section, overall
+from reports.sections import laws
+from reports.wording import number
+
+Json = dict[str, Any]
+
+_WORDS = {"holds": "yes", "refuted": "no", "inconclusive": "undecided"}
+_RIVALS = ("metagrad", "maler")
+# The families that are drawn: their class, a title, the axis, and who is shown.
+_PANELS = [
+    ("convex", "loud-turn", "convex, $V_T$ fixed", "$T$", ("metagrad", "maler", "oogd", "bregman++")),
+    ("exp-concave", "rare-feature", "exp-concave, a rare feature", "$T$", ("oogd", "maler", "bregman++")),
+    ("strongly-convex", "isotropic", "strongly convex, $T$ fixed", "$d$", ("metagrad", "maler", "bregman++")),
+]
+
+
+def _split(part: Json) -> tuple[dict[str, Json], list[Json]]:
+    """The audited players, the simplest first, and the runs on the lull."""
+    players = {row["player"]: row for row in reversed(part["rows"]) if "player" in row}
+    return players, [row for row in part["rows"] if "player" not in row]
+
+
+def _with(row: Json, verdict: str) -> list[str]:
+    return [name for name, found in row["guarantees"].items() if found["verdict"] == verdict]
+
+
+def opening(part: Json) -> Iterator[Block]:
+    """What the page starts with: the findings in words, the table and the picture."""
+    players, lulls = _split(part)
+    if "bregman++" in players:
+        ours = players["bregman++"]
+        lacking = [
+            f"{rival} lacks {len(_with(players[rival], 'refuted'))}" for rival in _RIVALS if rival in players
+        ]
+        yield Paragraph(
+            f"UniGrad++.Bregman (bregman++) shows {len(_with(ours, 'holds'))} of the "
+            f"{len(ours['guarantees'])} guarantees in the paper's main table. On the same "
+            f"sequences, of the earlier universal methods {' and '.join(lacking)}."
+        )
+    first, last = lulls[0], lulls[-1]
+    beyond = (
+        f"passes the {number(last['bound'])} that the proof of Theorem 3 gives"
+        if last["printed"] > last["bound"]
+        else "has yet to reach the bound of Theorem 3 at these sizes"
+    )
+    yield Paragraph(
+        "UniGrad.Correct, as printed, should have logarithmic regret on strongly convex losses. On "
+        f"a long lull and then a strike, its regret grows from {number(first['printed'])} to "
+        f"{number(last['printed'])}, and {beyond}. With its losses centred it ends at "
+        f"{number(last['centred'])}."
+    )
+    yield _table(players)
+    yield Figure(
+        "audit-separations",
+        "Three sequences on which only the methods with the guarantee keep their regret low, and "
+        "the counterexample to Correct, with the constants of Theorem 3.",
+        functools.partial(_draw, players, lulls),
+    )
+
+
+def section(part: Json) -> Section:
+    players, _ = _split(part)
+    reasons = [
+        {"Method": player, "Guarantee": name, "Answer": _WORDS[found["verdict"]], "Why": found["message"]}
+        for player, row in players.items()
+        for name, found in row["guarantees"].items()
+        if found["verdict"] != "holds"
+    ]
+    curves = [
+        {
+            "Method": player,
+            "Class": curve["class"],
+            "Family": curve["family"],
+            "First regret": curve["regret"][0],
+            "Last regret": curve["regret"][-1],
+            "Exponent": laws.interval(*curve["growth"]),
+        }
+        for player, row in players.items()
+        for curve in row["curves"]
+    ]
+    blocks: list[Block] = [
+        Paragraph(
+            "Every method meets the same families of sequences as the theorems' rate claims. In "
+            "each family one quantity doubles again and again, and the regret is fitted with an "
+            "exponent: 1 for a line, ½ for a square root and 0 for a logarithm. A guarantee is "
+            "refuted by one family whose exponent is clearly too large. It is confirmed if there is "
+            "none, and the same families refute a control: the nearest method that lacks it."
+        ),
+        Paragraph(
+            "A yes excludes faster growth on these sequences at these sizes, and no more. In "
+            "particular log V_T cannot be told from log T where that grows slowly enough, so a "
+            "method may get a yes for a guarantee that no theorem gives it."
+        ),
+    ]
+    if reasons:
+        blocks.append(ResultTable("audit-witnesses", "The reason for each answer but yes.", reasons, folded=True))
+    blocks.append(ResultTable("audit-curves", "Every family that was played.", curves, folded=True))
+    claims = {
+        "Bregman has its rates in T and in V_T.": ("bregman++", "anytime"),
+        "Correct as printed has them, with small constants.": ("correct++ (small)",),
+        "Correct with centred losses has them, with small constants.": ("correct++ (centred)",),
+    }
+    findings = [
+        _answer(claim, [players[name] for name in names if name in players])
+        for claim, names in claims.items()
+        if names[0] in players
+    ]
+    return Section("audit", "Audit", blocks, findings)
+
+
+def _answer(claim: str, rows: list[Json]) -> Answer:
+    verdicts = [found["verdict"] for row in rows for found in row["guarantees"].values()]
+    outcomes = [{"holds": True, "refuted": False}.get(verdict) for verdict in verdicts]
+    refuted = sorted({name for row in rows for name in _with(row, "refuted")})
+    measured = f"Met in {outcomes.count(True)} of {len(outcomes)} cases."
+    measured += f" Refuted: {', '.join(refuted)}." if refuted else ""
+    return Answer(claim, "The audit confirms all six guarantees.", measured, overall(outcomes))
+
+
+def _table(players: dict[str, Json]) -> ResultTable:
+    def cell(row: Json, name: str) -> str:
+        return _WORDS[row["guarantees"][name]["verdict"]] if name in row["guarantees"] else "–"
+
+    def heading(name: str) -> str:
+        return f"{name.partition('/')[0].capitalize()}\n{GUARANTEES[name].partition(',')[0]}"
+
+    lines = [
+        {"Method": player} | {heading(name): cell(row, name) for name in GUARANTEES}
+        for player, row in players.items()
+    ]
+    caption = (
+        "Which method shows which guarantee on our sequences. A curved specialist is tried only in "
+        "its own class. Correct runs with small constants, as printed and with centred losses."
+    )
+    return ResultTable("audit-guarantees", caption, lines)
+
+
+def _draw(players: dict[str, Json], lulls: list[Json]) -> matplotlib.figure.Figure:
+    figure, grid = charts.panels(2, 2, 4.8)
+    shown = []
+    for axes, (kind, family, title, axis, names) in zip(grid.flat, _PANELS, strict=False):
+        for name in (name for name in names if name in players):
+            for curve in players[name]["curves"]:
+                if (curve["class"], curve["family"]) == (kind, family):
+                    axes.plot(curve["x"], curve["regret"], **charts.look(name))
+                    shown.append(name)
+        axes.set(title=title, xlabel=axis, ylabel="regret")
+        if axes.lines:
+            charts.logarithmic(axes, "x")
+        if axes.lines and family == "loud-turn":
+            charts.signed_logarithmic(axes, "y")
+        else:
+            axes.set_ylim(bottom=0)
+    _draw_lull(grid[1, 1], lulls)
+    if shown:
+        charts.legend(figure, dict.fromkeys(shown))
+    return figure
+
+
+def _draw_lull(axes: Axes, lulls: list[Json]) -> None:
+    rounds, style = [row["rounds"] for row in lulls], charts.look("correct++")
+    for key, label, look in (
+        ("bound", "the proof's bound", {"color": "grey", "linestyle": ":"}),
+        ("printed", "correct++ as printed", style),
+        ("centred", "with centred losses", style | {"linestyle": "--", "markerfacecolor": "white"}),
+    ):
+        axes.plot(rounds, [row[key] for row in lulls], label=label, **look)
+    axes.set(title="strongly convex, a lull and then a strike", xlabel="$T$", ylabel="regret")
+    charts.logarithmic(axes)
+    axes.legend(loc="center left")
