@@ -17,6 +17,7 @@ _GROUPS = {
     "eq:…": "Proof steps",
     "one-round": "Single rounds",
     "outside": "Borrowed results",
+    "from-below": "Checks from below",
     "practical": "Practical preset",
 }
 

@@ -96,6 +96,9 @@ def test_released_claims_keep_their_names():
 )
 def test_a_released_witness_still_refutes(path):
     again = checks.replay(path, CLAIMS)
+    if again.name == "prop:smoothness":  # withdrawn: its witness was not convex
+        assert not again.violated and again.recorded == (1, -1)
+        return
     assert again.violated and (again.lhs, again.rhs) == pytest.approx(again.recorded, rel=1e-9)
 
 

@@ -32,10 +32,12 @@ def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Ite
     """A bound through each base learner that the analysis can use.
 
     A positive term that the constants fail to cancel is charged at its largest, D² or G²D² a round.
-    The curved classes take V* to be centred, as the proofs do: see the errata.
+    The curved bounds need centred losses (erratum G1). Without them only the convex bound holds,
+    and it is given for every class.
     """
     G, D, T = setting.lipschitz, setting.domain.diameter, setting.horizon or 1
     kappa, dim = setting.constants.kappa, setting.domain.dim
+    kind = kind if setting.constants.centred else CONVEX
     surrogates, (Q, leak, peak) = METHODS[setting.method].one_gradient, driver
     entropy, second_order = meta_terms(setting)
     moves = movement_budget(setting)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,8 @@ def explicit_bound(
 
     `setting` is `learner.setting`. The losses are of the class `kind`, with the `curvature` λ or α,
     and there are T `rounds`. The bound is infinite if the pool has no guess small enough, which
-    happens for a curvature near 1/T.
+    happens for a curvature near 1/T. Correct gets its convex bound on every class, unless it was
+    made with `centred=True`.
     """
     if is_correct(setting):
         found = correct.bounds(setting, kind, curvature, driver)
@@ -78,13 +80,19 @@ def regret_bound(setting: Setting, instance: Instance) -> float | None:
     """The explicit bound for a learner's `setting` on the losses of `instance`.
 
     It is None where no theorem applies: for other methods and constants than a theorem's, and
-    outside its assumptions.
+    outside its assumptions. Correct as printed has no logarithmic bound, so on curved losses it
+    gets the convex one. With `centred=True` it gets that of the losses' class.
     """
     method, (G, D, L) = (
         setting.method,
         (setting.lipschitz, setting.domain.diameter, setting.smoothness),
     )
-    if method not in BOUNDED or setting.constants != METHODS[method].constants(G, D, L):
+    if method not in BOUNDED:
+        return None
+    constants = (
+        replace(setting.constants, centred=False) if is_correct(setting) else setting.constants
+    )
+    if constants != METHODS[method].constants(G, D, L):
         return None
     if method != "minimax" and (instance.violates or instance.smoothness > L):
         return None

@@ -4,7 +4,7 @@ from checks.engine.claims import Claim
 from checks.paper.lemmas import base, decompositions, meta, outside, smoothness, technical
 from checks.paper.statements import STATEMENTS
 from checks.paper.steps import bregman, correct, one_round, requirements
-from checks.paper.theorems import bounds, games, rates, sea
+from checks.paper.theorems import bounds, counterexample, from_below, games, rates, sea
 from unigrad.common.moved import keep_old_paths
 
 
@@ -12,6 +12,7 @@ def _claims() -> list[Claim]:
     found: list[Claim] = []
     modules = [base, decompositions, meta, outside, smoothness, technical]
     modules += [bregman, correct, one_round, requirements, bounds, games, rates, sea]
+    modules += [counterexample, from_below]
     for module in modules:
         found += [value for value in vars(module).values() if isinstance(value, Claim)]
         found += getattr(module, "VARIANTS", [])

@@ -1,5 +1,7 @@
 """The paper's 33 labelled statements, in its order, what each rests on, and equation numbers.
 
+It also grades each erratum.
+
 Every O(log V) is read as O(log(e + V)), and factors of log log T as constants, as the paper does.
 """
 
@@ -95,7 +97,7 @@ STATEMENTS = {
         "Proposition 1",
         "f is L-smooth if and only if ‖∇f(x) − ∇f(y)‖² ≤ 2L D_f(y, x) everywhere.",
         r"\|\nabla f(x) - \nabla f(y)\|^2 \le 2L\, D_f(y, x)",
-        "none",
+        "convex, as every loss in the paper is",
     ),
     "lem:emp-VT-de-breg": Statement(
         "Lemma 6",
@@ -293,6 +295,49 @@ EQUATIONS = {
     "eq:thm4 VbT-to-VT": "Eq. (C.21)",
     "eq:FT cvx": "Eq. (D.7)",
 }
+
+SUBSTANCE, HYPOTHESIS, TYPO = "substance", "missing hypothesis", "typo"
+# How serious each false statement or step is. A false case of a theorem has the theorem's grade.
+GRADES = {
+    "thm:unigrad-correct": SUBSTANCE,
+    "thm:unigrad-correct-1grad": SUBSTANCE,
+    "cor:FT-WT-Correct": SUBSTANCE,
+    "thm:SEA-correct": SUBSTANCE,
+    "thm:game": SUBSTANCE,
+    "thm:unigrad-correct/centring": SUBSTANCE,
+    "lem:smooth-relax": SUBSTANCE,
+    "lem:universal-optimism": HYPOTHESIS,
+    "lem:two-layer-MsMwC": HYPOTHESIS,
+    "lem:anytime-optimistic-mlprod": HYPOTHESIS,
+    "lem:tune-eta-1": HYPOTHESIS,
+    "lem:tune-eta-2": HYPOTHESIS,
+    "lem:str-convex-base/surrogate": HYPOTHESIS,
+    "lem:exp-concave-base/surrogate": HYPOTHESIS,
+    "thm:unigrad-correct-1grad/cancellation": HYPOTHESIS,
+    "outside/newton-variation": HYPOTHESIS,
+    "eq:self-bounding/restricted": HYPOTHESIS,
+    "lem:optimistic-mlprod": TYPO,
+    "thm:unigrad-correct/constants": TYPO,
+    "thm:unigrad-correct/kappa": TYPO,
+    "thm:SEA-correct/constants": TYPO,
+    "thm:unigrad-bregman/constants": TYPO,
+    "thm:unigrad-bregman-1grad/constants": TYPO,
+    "eq:lem1 eq1": TYPO,
+    "outside/pinsker": TYPO,
+}
+
+
+def erratum_of(name: str) -> str:
+    """The entry of `GRADES` that the false claim `name` is, or is a case of, and else empty."""
+    while name and name not in GRADES:
+        name = name.rpartition("/")[0]
+    return name
+
+
+def repair_of(name: str) -> str:
+    """The name of the corrected form of the false claim `name`: x/case has x/repaired/case."""
+    entry = erratum_of(name) or name
+    return f"{entry}/repaired{name.removeprefix(entry)}"
 
 
 def _equation_number(name: str) -> str:

@@ -3,6 +3,7 @@
 import functools
 from typing import Any
 
+from checks.paper.statements import GRADES, SUBSTANCE, erratum_of, repair_of
 from reports.page.blocks import Block, Claims, Figure, Heading, Paragraph, ResultTable, Section
 from reports.sections.dependencies import draw_dependencies
 from reports.statements import MEANINGS, grouped, tally
@@ -31,7 +32,7 @@ def section(part: Json) -> Section:
         ]
         blocks.append(_errata(errata, by_name))
         for claim in errata:
-            repair = by_name.get(f"{claim['name']}/repaired")
+            repair = by_name.get(repair_of(claim["name"]))
             blocks.append(Claims(_title(claim), [repair] if repair else [], claim, folded=True))
     if any(name in by_name for claim in printed for name in claim["rests_on"]):
         caption = (
@@ -52,6 +53,10 @@ def section(part: Json) -> Section:
         headline += (
             f" Of its {counted(len(printed), 'numbered statement')} as printed, {tally(printed)}."
         )
+    if serious := [
+        c["number"] for c in printed if c["verdict"] == "refuted" and _grade(c) == SUBSTANCE
+    ]:
+        headline += f" False in substance: {', '.join(serious)}."
     if repairs := [claim for claim in claims if claim["kind"] == "repair"]:
         headline += f" Of the {counted(len(repairs), 'repair')}, {tally(repairs)}."
     if unexpected:
@@ -79,19 +84,29 @@ def _place(claim: Json) -> str:
     return f"A {claim['kind']} for {claim['number']}" if claim["number"] else "A proof step"
 
 
+def _grade(claim: Json) -> str:
+    """A claim that is not a known erratum has no grade, nor has one that was withdrawn."""
+    known = claim["expected"] == "refuted"
+    return GRADES.get(erratum_of(claim["name"]), "–") if known else "–"
+
+
 def _errata(errata: list[Json], by_name: Json) -> ResultTable:
     rows = [
         {
             "Claim": claim["name"],
             "In the paper": _place(claim),
+            "Grade": _grade(claim),
             "Left side": float(claim["lhs"]),
             "Right side": float(claim["rhs"]),
             "Arithmetic": claim["confirmed"],
-            "Repair": by_name.get(f"{claim['name']}/repaired", {}).get("verdict", "–"),
+            "Repair": by_name.get(repair_of(claim["name"]), {}).get("verdict", "–"),
         }
         for claim in errata
     ]
-    caption = "The refuted claims: both sides at the witness, and the arithmetic that confirms it."
+    caption = (
+        "The refuted claims: how serious each is, both sides at the witness, and the arithmetic "
+        "that confirms it. A missing hypothesis may also be a missing term."
+    )
     return ResultTable("verdicts-errata", caption, rows, in_summary=True)
 
 

@@ -27,7 +27,8 @@ def test_each_bound_has_its_theorems_shape(method, kind):
     arena = Arena(unigrad.Ball(2, 0.25), kind, 0.05)
 
     def bound(V, T):
-        setting = new_learner(method, sequence("rademacher", arena, 4)).setting
+        centring = {"centred": True} if method.startswith("correct") else {}
+        setting = new_learner(method, sequence("rademacher", arena, 4), **centring).setting
         setting = replace(setting, horizon=setting.horizon and T)
         return variation_bound(setting, kind, arena.curvature, V, T)
 
@@ -50,6 +51,18 @@ def test_no_bound_is_offered_where_no_theorem_applies():
         (new_learner("bregman++", plain), kinked(arena, 64)),
     ]:
         assert regret_bound(learner.setting, instance) is None
+
+
+@pytest.mark.parametrize("method", ["correct", "correct++", "game"])
+@pytest.mark.parametrize("kind", CLASSES[1:])
+def test_only_the_centred_learner_gets_a_curved_bound(method, kind):
+    curved = sequence("rademacher", Arena(unigrad.Ball(2, 0.25), kind, 0.05), 4096)
+    printed, centred = (new_learner(method, curved, centred=c).setting for c in (False, True))
+    convex = replace(curved, kind="convex", curvature=0.0)
+    assert regret_bound(printed, curved) == regret_bound(printed, convex)
+    assert regret_bound(centred, convex) == regret_bound(printed, convex)
+    has_such_learners = (method, kind) != ("game", "exp-concave")
+    assert (regret_bound(centred, curved) != regret_bound(centred, convex)) == has_such_learners
 
 
 def test_a_learner_that_never_moves_breaks_the_bound(monkeypatch):

@@ -180,6 +180,13 @@ def meta_regret(method: str, problem: Scenario, tuning: Tuning) -> Inequality:
     return Inequality.of([run.r.sum(axis=0)], bound, trivial=run.G * run.D * run.T)
 
 
+@claim(*about("eq:thm1 eq/centred", **ON_RUNS), **RUNS)
+def meta_regret_centred(method: str, problem: Scenario, tuning: Tuning) -> Inequality:
+    """The same with centred losses, on which the repaired theorems rest."""
+    found: Inequality = meta_regret(method, problem, tuning | {"centred": True})
+    return found
+
+
 @claim(*about("eq:thm3 VbT-to-VT", cases=(120, 2500)), problem=scenarios(), tuning=tunings())
 def surrogate_variation(problem: Scenario, tuning: Tuning) -> list[Inequality]:
     """The surrogates' variation against V_T and the movements, for each guess up to 1."""

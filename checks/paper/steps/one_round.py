@@ -125,7 +125,8 @@ def correct_losses(run: Run) -> tuple[Array, Array, Array, Array]:
     """ℓ and m of the middle layer, Eq. (3.17), and then of the top layer, Eq. (3.16)."""
     record, c = run.record, run.setting.constants
     Z, own = normaliser(run.G, run.D, c.gamma_top, c.gamma_mid), record.base_decisions
-    linear = np.einsum("tk,tik->ti", run.g, own - run.domain.centre)
+    origin = run.x[:, None] if c.centred else run.domain.centre
+    linear = np.einsum("tk,tik->ti", run.g, own - origin)
     correction = c.gamma_mid * squared(np.diff(own, axis=0, prepend=own[:1]))
     loss, hint = (linear + correction) / Z, (_previous(linear) + correction) / Z
     above = c.gamma_top * l1_moves(record.mid_weights) / Z

@@ -1,10 +1,14 @@
-"""The explicit regret bounds, against the comparator, on generated sequences and on real data."""
+"""The explicit regret bounds, against the comparator, on searched sequences and on real data.
+
+Correct as printed is held only to its convex bound here, and the centred learner to all three.
+`counterexample.py` has the claims that the printed algorithm fails.
+"""
 
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,17 +19,18 @@ from checks.bounds import BOUNDED, drivers, explicit_bound, small_loss_bound, va
 from checks.paper.runs import Run, decided
 from checks.paper.scenarios import Scenario, described, example, scenarios
 from checks.paper.statements import STATEMENTS, about
+from checks.paper.theorems.hardest import FAMILIES, SEARCHED, hardest
 from unigrad import Ball, SolverError
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.data.reading import read_once
 from unigrad.losses import Bounds, Hinge, Logistic
 from unigrad.methods import constants
+from unigrad.methods.banks import Setting
 
-CASES = (10, 100)
+CASES = (2, 40)
 CORRECT_NOTE = (
     "Correct's constants put its bounds below the trivial GDT only where GD is small, so the cases "
-    "include such scales. In the curved classes the bound assumes the step that the claim "
-    "thm:unigrad-correct/centring refutes, in the proof of Theorem 1."
+    "include such scales."
 )
 
 
@@ -37,9 +42,9 @@ def _under(run: Run, size: Bounds, bound: Callable[[float], float]) -> Inequalit
     return decided([run.regret], [high], doubt, trivial=trivial)
 
 
-def by_variation(method: str, problem: Scenario | Instance) -> Inequality:
+def by_variation(method: str, problem: Scenario | Instance, **options: Any) -> Inequality:
     """The regret is within the theorem's explicit bound in V_T."""
-    run = Run(method, problem, record=False)
+    run = Run(method, problem, record=False, **options)
     kind, curvature = run.instance.kind, run.instance.curvature
     return _under(run, run.V, lambda V: variation_bound(run.setting, kind, curvature, V, run.T))
 
@@ -67,20 +72,26 @@ def every_prefix(problem: Scenario | Instance) -> Inequality:
     return decided([regret], [high], high - low + gaps, trivial=run.G * run.D * ends)
 
 
-def _corollary_run(method: str, problem: Scenario) -> Run:
+def _corollary_options(method: str, plan: Instance) -> dict[str, Any]:
     """Linear losses have a finite F_T only for an L above 0, so L is declared as at least G/D."""
-    # An opponent's losses have the constants of any other signal in its arena.
-    plan = (replace(problem, family="burst") if problem.family in OPPONENTS else problem).instance()
     G, D = plan.lipschitz, plan.domain.diameter
     options: dict[str, Any] = {"smoothness": max(plan.smoothness, G / D)}
     if method == "correct++":
         options |= asdict(constants.correct_small_loss(G, D, options["smoothness"]))
-    return Run(method, problem, record=False, **options)
+    return options
 
 
-def by_small_loss(method: str, problem: Scenario) -> Inequality:
+def _corollary_run(method: str, problem: Scenario | Instance, **options: Any) -> Run:
+    plan = problem
+    if isinstance(plan, Scenario):
+        # An opponent's losses have the constants of any other signal in its arena.
+        plan = (replace(plan, family="burst") if plan.family in OPPONENTS else plan).instance()
+    return Run(method, problem, record=False, **_corollary_options(method, plan) | options)
+
+
+def by_small_loss(method: str, problem: Scenario | Instance, **options: Any) -> Inequality:
     """The regret is within the corollary's explicit bound in F_T."""
-    run = _corollary_run(method, problem)
+    run = _corollary_run(method, problem, **options)
     kind, curvature = run.instance.kind, run.instance.curvature
     floor = run.losses.floor(run.domain, run.G, run.L)
     least = max(0.0, run.best.value - run.best.gap - floor.upper)
@@ -88,20 +99,27 @@ def by_small_loss(method: str, problem: Scenario) -> Inequality:
     return _under(run, F, lambda F: small_loss_bound(run.setting, kind, curvature, F, run.T))
 
 
-def by_variance(method: str, problem: Scenario) -> Inequality:
+def by_variance(method: str, problem: Scenario | Instance, **options: Any) -> Inequality:
     """The regret is within the corollary's explicit bound in W_T."""
-    run = _corollary_run(method, problem)
+    run = _corollary_run(method, problem, **options)
     common = run.setting, run.instance.kind, run.instance.curvature
     W = run.losses.variance(run.domain)
     return _under(run, W, lambda W: explicit_bound(*common, drivers.from_variance(W), run.T))
 
 
-def by_both(method: str, problem: Scenario) -> list[Inequality]:
-    return [by_small_loss(method, problem), by_variance(method, problem)]
+def by_both(method: str, problem: Scenario | Instance, **options: Any) -> list[Inequality]:
+    return [by_small_loss(method, problem, **options), by_variance(method, problem, **options)]
 
 
 def on_data(
-    method: str, data: str | None, seed: int, kind: str, radius: float, scale: float, rounds: int
+    method: str,
+    data: str | None,
+    seed: int,
+    kind: str,
+    radius: float,
+    scale: float,
+    rounds: int,
+    **options: Any,
 ) -> Inequality:
     """The explicit bound on rows sampled from real data, which are shrunk by `scale`.
 
@@ -111,67 +129,139 @@ def on_data(
     loss = Hinge if method == "minimax" and kind != EXP_CONCAVE else Logistic
     losses = loss(scale * features, labels, scale / radius if kind == STRONGLY_CONVEX else 0.0)
     instance = described("data", losses, Ball(features.shape[1], radius), kind)
-    return every_prefix(instance) if method == "anytime" else by_variation(method, instance)
+    return (
+        every_prefix(instance) if method == "anytime" else by_variation(method, instance, **options)
+    )
 
 
-# For each class, a scale and a horizon at which the bound says something: G, radius, T.
+def _in_variation(setting: Setting, case: Instance) -> float:
+    return float(
+        variation_bound(setting, case.kind, case.curvature, case.variation, len(case.losses))
+    )
+
+
+def _in_small_loss(setting: Setting, case: Instance) -> float:
+    F = case.losses.small_loss(case.domain, setting.lipschitz, setting.smoothness).upper
+    return small_loss_bound(setting, case.kind, case.curvature, F, len(case.losses))
+
+
+def _in_variance(setting: Setting, case: Instance) -> float:
+    driver = drivers.from_variance(case.losses.variance(case.domain).upper)
+    return float(explicit_bound(setting, case.kind, case.curvature, driver, len(case.losses)))
+
+
+class Target(NamedTuple):
+    """The `bound` that steers a search, and the `check` that judges what it finds."""
+
+    bound: Callable[[Setting, Instance], float]
+    check: Callable[..., Any]
+    corollary: bool = False
+
+
+VARIATION = Target(_in_variation, by_variation)
+PREFIXES = Target(_in_variation, lambda _, problem: every_prefix(problem))
+DIALS = {
+    "small-loss": Target(_in_small_loss, by_small_loss, corollary=True),
+    "variance": Target(_in_variance, by_variance, corollary=True),
+}
+BOTH = Target(_in_variance, by_both, corollary=True)
+
+
+def at_its_worst(
+    method: str, target: Target, centred: bool, problem: Scenario, effort: str = "quick"
+) -> Any:
+    """The regret is within the explicit bound, where a search brings it closest to that bound."""
+    centring = {"centred": True} if centred else {}
+
+    def options(plan: Instance) -> dict[str, Any]:
+        return (_corollary_options(method, plan) if target.corollary else {}) | centring
+
+    return target.check(method, hardest(method, problem, target.bound, effort, options), **centring)
+
+
+# For each class, about the shortest horizon at which a learner that stays put would break the
+# bound, and a scale that allows it: G, radius, T.
 _BREGMAN = {
-    CONVEX: (1, 1, 2**13),
-    EXP_CONCAVE: (0.5, 0.125, 2**16),
-    STRONGLY_CONVEX: (1, 0.5, 2**14),
+    CONVEX: (0.5, 0.0625, 2**10),
+    EXP_CONCAVE: (0.05, 4.0, 2**15),
+    STRONGLY_CONVEX: (0.25, 0.25, 2**14),
 }
 _CORRECT = {
-    CONVEX: (0.05, 0.25, 2**15),
+    CONVEX: (0.05, 0.25, 2**14),
     EXP_CONCAVE: (0.05, 0.25, 2**15),
     STRONGLY_CONVEX: (0.05, 0.125, 2**14),
 }
 
 
-def _claim(name: str, method: str, check: Callable[..., Any], kinds: Sequence[str]) -> Claim:
+def _claim(
+    name: str, method: str, target: Target, kinds: Sequence[str], centred: bool = False
+) -> Claim:
     correct = method.startswith("correct")
     G, radius, rounds = (_CORRECT if correct else _BREGMAN)[kinds[0]]
-    if correct and name.endswith("small-loss/convex"):
-        rounds *= 4  # the bound has the regret itself under its root
-    problems = [
-        example(kinds[0], family, rounds, lipschitz=G, radius=radius, variation=variation)
-        for family, variation in (("orthogonal", 100.0), ("late-start", 1.0))
-    ]
-    fields: dict[str, Any] = {"cases": CASES, "examples": tuple({"problem": p} for p in problems)}
+    if kinds[0] == CONVEX and (method == "minimax" or target is DIALS["small-loss"]):
+        rounds *= 4  # the bound has T, or the regret itself, under its root
+    scale: dict[str, Any] = {
+        "lipschitz": G,
+        "radius": radius,
+        "dim": 2 if kinds[0] == CONVEX else 1,
+    }
+    cap = 8.0 if name in STATEMENTS else 256.0  # so that a statement does not repeat its case
+    problem = example(kinds[0], SEARCHED, rounds, variation=cap, **scale)
+    late = example(kinds[0], "late-start", rounds, variation=1.0, **scale)
+    fields: dict[str, Any] = {"cases": CASES, "examples": ({"problem": problem}, {"problem": late})}
     if name not in STATEMENTS:
         fields["kind"] = "bound"
     details = about(name, note=CORRECT_NOTE if correct else "", **fields)
-    return claim(*details, problem=scenarios(kinds, most_rounds=rounds))(check)
+    problems = scenarios(kinds, most_rounds=rounds, families=FAMILIES)
+    check = functools.partial(at_its_worst, method, target, centred)
+    return claim(*details, problem=problems, effort=Given("effort"))(check)
+
+
+def _cases(label: str, case: str, method: str, target: Target) -> Iterator[Claim]:
+    """A claim for each class. Those of Correct on curved losses are under its repair."""
+    correct = method.startswith("correct")
+    for kind in CLASSES:
+        if kind == CONVEX or not correct:
+            yield _claim(f"{label}/{case}{kind}", method, target, [kind])
+        if correct:
+            yield _claim(f"{label}/repaired/{case}{kind}", method, target, [kind], centred=True)
+
+
+def _data_claim(name: str, method: str, **options: Any) -> Claim:
+    correct = method.startswith("correct")
+    radius, scale = (0.125, 0.1) if correct else (1.0, 1.0)
+    examples = [{"kind": CONVEX, "radius": radius, "scale": scale, "rounds": 20_000}]
+    examples += [
+        {"kind": kind, "radius": 1.0, "scale": 1.0, "rounds": 10_000} for kind in CLASSES[1:]
+    ]
+    note = "The bound is the convex one in every class." if correct and not options else ""
+    cases = (1, 24) if options else (3, 24)
+    return claim(
+        *about(name, kind="bound", cases=cases, examples=tuple(examples), note=note),
+        data=Given("data"),
+        seed=Given("seed"),
+        kind=Choice(*CLASSES),
+        radius=Real(0.01, 4, log=True),
+        scale=Real(0.05, 1, log=True),
+        rounds=Integer(1000, 20_000, log=True),
+    )(functools.partial(on_data, method, **options))
 
 
 def _variants() -> Iterator[Claim]:
     for method, label in BOUNDED.items():
         if method == "game":
             continue
-        check = every_prefix if method == "anytime" else functools.partial(by_variation, method)
-        yield _claim(label, method, check, CLASSES)
-        for kind in CLASSES:
-            yield _claim(f"{label}/{kind}", method, check, [kind])
-        radius, scale = (0.125, 0.1) if method.startswith("correct") else (1.0, 1.0)
-        examples = [{"kind": CONVEX, "radius": radius, "scale": scale, "rounds": 20_000}]
-        examples += [
-            {"kind": kind, "radius": 1.0, "scale": 1.0, "rounds": 10_000} for kind in CLASSES[1:]
-        ]
-        yield claim(
-            *about(f"{label}/data", kind="bound", cases=(3, 24), examples=tuple(examples)),
-            data=Given("data"),
-            seed=Given("seed"),
-            kind=Choice(*CLASSES),
-            radius=Real(0.01, 4, log=True),
-            scale=Real(0.05, 1, log=True),
-            rounds=Integer(1000, 20_000, log=True),
-        )(functools.partial(on_data, method))
+        target = PREFIXES if method == "anytime" else VARIATION
+        yield from _cases(label, "", method, target)
+        yield _data_claim(f"{label}/data", method)
+        if method.startswith("correct"):
+            yield _data_claim(f"{label}/repaired/data", method, centred=True)
+        else:
+            yield _claim(label, method, target, CLASSES)
+    yield _claim("cor:FT-bregman", "bregman++", BOTH, CLASSES)
     for method, label in (("correct++", "cor:FT-WT-Correct"), ("bregman++", "cor:FT-bregman")):
-        yield _claim(label, method, functools.partial(by_both, method), CLASSES)
-        for dial, function in (("small-loss", by_small_loss), ("variance", by_variance)):
-            for kind in CLASSES:
-                yield _claim(
-                    f"{label}/{dial}/{kind}", method, functools.partial(function, method), [kind]
-                )
+        for dial, target in DIALS.items():
+            yield from _cases(label, f"{dial}/", method, target)
 
 
 VARIANTS = list(_variants())

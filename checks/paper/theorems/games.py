@@ -1,4 +1,7 @@
-"""Theorem 7's explicit bounds, and the RVU property."""
+"""Theorem 7's explicit bounds, and the RVU property.
+
+The theorem as printed, and its dishonest case, are in `counterexample.py`.
+"""
 
 from typing import Any
 
@@ -41,9 +44,9 @@ def player(
 
 
 @claim(*about("thm:game/honest", kind="bound", **VACUOUS), **GAMES)
-def honest(game: Game, rounds: int) -> Inequality:
+def honest(game: Game, rounds: int, **options: Any) -> Inequality:
     """The sum of two honest players' regrets is within a bound that has no V_T in it."""
-    players = [player(game, domain, rounds) for domain in (game.x_domain, game.y_domain)]
+    players = [player(game, domain, rounds, **options) for domain in (game.x_domain, game.y_domain)]
     match = play_game(game, players[0], players[1], rounds)
     # The two V̄_T sum to at most 4 times the two movements, which each player pays for itself.
     bound = 2 * explicit_bound(players[0].setting, CONVEX, 0.0, Driver(0.0, 4.0), rounds)
@@ -51,10 +54,14 @@ def honest(game: Game, rounds: int) -> Inequality:
     return Inequality(match.x_regret[-1] + match.y_regret[-1], bound, trivial=trivial)
 
 
-@claim(*about("thm:game/dishonest", kind="bound", **VACUOUS), **GAMES, opponent=Choice(*DISHONEST))
-def dishonest(game: Game, rounds: int, opponent: str) -> Inequality:
-    """Against any opponent the regret is within Theorem 3's bound, for the best class."""
-    learner = player(game, game.x_domain, rounds)
+@claim(
+    *about("thm:game/dishonest/convex", kind="bound", **VACUOUS),
+    **GAMES,
+    opponent=Choice(*DISHONEST),
+)
+def dishonest(game: Game, rounds: int, opponent: str, **options: Any) -> Inequality:
+    """Against any opponent the regret is within Theorem 3's convex bound."""
+    learner = player(game, game.x_domain, rounds, **options)
     match = play_game(game, learner, opponent, rounds)
     V = match.x_losses.variation(game.x_domain).upper
     kinds = (CONVEX, STRONGLY_CONVEX) if game.curvature else (CONVEX,)
@@ -63,9 +70,21 @@ def dishonest(game: Game, rounds: int, opponent: str) -> Inequality:
     return Inequality(match.x_regret[-1], bound, trivial=trivial)
 
 
-@claim(*about("thm:game", **VACUOUS), **GAMES, opponent=Choice(*DISHONEST))
+@claim(
+    *about("thm:game/repaired/dishonest", kind="bound", **VACUOUS),
+    **GAMES,
+    opponent=Choice(*DISHONEST),
+)
+def dishonest_centred(game: Game, rounds: int, opponent: str) -> Inequality:
+    """With centred losses it is within Theorem 3's bound for the best class."""
+    found: Inequality = dishonest(game, rounds, opponent, centred=True)
+    return found
+
+
+@claim(*about("thm:game/repaired", **VACUOUS), **GAMES, opponent=Choice(*DISHONEST))
 def both(game: Game, rounds: int, opponent: str) -> list[Inequality]:
-    return [honest(game, rounds), dishonest(game, rounds, opponent)]
+    """With centred losses, the bounds of honest and of dishonest play both hold."""
+    return [honest(game, rounds, centred=True), dishonest_centred(game, rounds, opponent)]
 
 
 @claim(

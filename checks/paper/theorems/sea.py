@@ -60,11 +60,11 @@ def models(kinds: Sequence[str], most_rounds: int) -> Built:
     )
 
 
-def _runs(method: str, sea: Sea, draws: int) -> list[Run]:
+def _runs(method: str, sea: Sea, draws: int, centred: bool = False) -> list[Run]:
     arena, options = sea.arena, {}
     if method == "correct++":
         G, D = arena.lipschitz, arena.domain.diameter
-        options = asdict(constants.correct_sea(G, D, arena.smoothness))
+        options = asdict(constants.correct_sea(G, D, arena.smoothness)) | {"centred": centred}
     return [Run(method, sea.draw(seed), False, **options) for seed in range(draws)]
 
 
@@ -94,10 +94,10 @@ def sea_by_divergence(sea: Sea) -> Inequality:
     return _in_expectation([movement(run.g) for run in runs], bound)
 
 
-def expected_regret(method: str, sea: Sea) -> Inequality:
+def expected_regret(method: str, sea: Sea, centred: bool = False) -> Inequality:
     """E Σ F_t(x_t) − min Σ F_t is within the theorem's explicit bound in σ² and Σ²."""
     arena, T = sea.arena, len(sea.expected)
-    runs, best = _runs(method, sea, 4), best_fixed(sea.expected, arena.domain)
+    runs, best = _runs(method, sea, 4, centred), best_fixed(sea.expected, arena.domain)
     sizes = sea.noise, sea.drift, sea.noise_max, sea.drift_max
     driver = drivers.from_sea(*sizes, arena.smoothness, correct=method == "correct++")
     bound = explicit_bound(runs[0].setting, arena.kind, arena.curvature, driver, T)
@@ -122,20 +122,24 @@ _INFORMATIVE = {
 }
 
 
+def _claim(name: str, method: str, kinds: Sequence[str], centred: bool = False) -> Claim:
+    G, radius, rounds = _INFORMATIVE[method][kinds[0]]
+    sea: dict[str, Any] = {"domain": {"shape": "ball", "dim": 1, "radius": radius}}
+    sea |= {"kind": kinds[0], "lipschitz": G, "rounds": rounds, "noise": 0.05, "drift": 1e-4}
+    sea |= {"shape": "noise", "bunched": True, "seed": 0}
+    kind = "statement" if name in STATEMENTS else "bound"
+    details = about(name, kind=kind, cases=(5, 60), examples=({"sea": sea},), note=NOTE)
+    check = functools.partial(expected_regret, method, centred=centred)
+    return claim(*details, sea=models(kinds, max(rounds, 2**12)))(check)
+
+
 def _variants() -> Iterator[Claim]:
-    for method, label in (("correct++", "thm:SEA-correct"), ("bregman++", "thm:SEA-bregman")):
-        for name, kinds in [(label, CLASSES), *((f"{label}/{kind}", (kind,)) for kind in CLASSES)]:
-            G, radius, rounds = _INFORMATIVE[method][kinds[0]]
-            sea: dict[str, Any] = {
-                "domain": {"shape": "ball", "dim": 1, "radius": radius},
-                "kind": kinds[0],
-            }
-            sea |= {"lipschitz": G, "rounds": rounds, "noise": 0.05, "drift": 1e-4}
-            sea |= {"shape": "noise", "bunched": True, "seed": 0}
-            kind = "statement" if name in STATEMENTS else "bound"
-            details = about(name, kind=kind, cases=(5, 60), examples=({"sea": sea},), note=NOTE)
-            check = functools.partial(expected_regret, method)
-            yield claim(*details, sea=models(kinds, max(rounds, 2**12)))(check)
+    """Theorem 5 as printed, and its curved cases, are in `counterexample.py`."""
+    yield _claim("thm:SEA-bregman", "bregman++", CLASSES)
+    yield _claim(f"thm:SEA-correct/{CONVEX}", "correct++", [CONVEX])
+    for kind in CLASSES:
+        yield _claim(f"thm:SEA-bregman/{kind}", "bregman++", [kind])
+        yield _claim(f"thm:SEA-correct/repaired/{kind}", "correct++", [kind], centred=True)
 
 
 VARIANTS = list(_variants())

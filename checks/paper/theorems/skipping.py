@@ -1,0 +1,117 @@
+"""Plays Correct on `lull_then_strike`, and skips the part of the lull in which nothing moves.
+
+Once every base learner rests at R, all experts have the same loss. Then the middle weights stay as
+they are, and the rest of the state has a closed form. This is the only check that writes into a
+learner. The tests compare it with playing every round.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+import unigrad
+from adversaries import Instance
+from adversaries.sequences.lull import lull_then_strike
+from checks import Undecided
+from unigrad import Learner
+from unigrad.base.rules import ADAPTIVE
+from unigrad.methods.banks import Setting
+
+# The lull is played in pieces of this many rounds, until the base learners rest.
+PIECE, LONGEST_WAIT = 64, 2**15
+
+
+@dataclass(frozen=True)
+class Lull:
+    """`lull_then_strike` with T = 2^`doublings`, which may be too long to write out.
+
+    The other fields are that function's arguments. `strike` is even.
+    """
+
+    doublings: int
+    strike: int
+    radius: float = 1 / 16
+    curvature: float = 1 / 4
+    pull: float = 1 / 32
+    push: float = 1 / 32
+
+    @property
+    def rounds(self) -> int:
+        return int(2**self.doublings)
+
+    @property
+    def variation(self) -> float:
+        """V_T."""
+        calm = self.rounds - self.strike
+        return (calm - 1) * self.pull**2 + self.strike * (self.pull + self.push) ** 2
+
+    def piece(self, rounds: int, strike: int = 0) -> Instance:
+        """The same losses, for so many `rounds`, of which the last are a `strike`."""
+        shape = {"radius": self.radius, "curvature": self.curvature}
+        return lull_then_strike(rounds, strike, **shape, pull=self.pull, push=self.push)
+
+
+def played_regret(setting: Setting, lull: Lull, negligible: float = 0.0) -> float:
+    """The regret of a Correct learner with this `setting` on all of `lull`.
+
+    Middle learners that the lull leaves with a top weight below `negligible` sit out the strike.
+    That saves most of the time, and changes the regret by about that share.
+    """
+    learner, calm = Learner(setting), lull.rounds - lull.strike
+    regret, resting = 0.0, 0
+    # One more piece at rest leaves the hints and the corrections as every later one does.
+    while resting < 2 and learner.rounds + 2 < calm:
+        if learner.rounds >= LONGEST_WAIT:
+            raise Undecided(f"the base learners do not rest within {LONGEST_WAIT:,} rounds")
+        regret += _play(learner, lull.piece(min(PIECE, calm - 2 - learner.rounds)))
+        resting = resting + 1 if _rests(learner, lull.radius) else 0
+    if resting == 2:
+        _skip(learner, lull, calm - 2 - learner.rounds)
+    if negligible:
+        _leave_out(learner, negligible)
+    # The two rounds before the strike work out the steps and the weights from the new state.
+    return regret + _play(learner, lull.piece(lull.strike + 2, lull.strike))
+
+
+def _play(learner: Learner, piece: Instance) -> float:
+    """The regret against R, which is the best point as long as push ≤ pull."""
+    best = piece.losses.values(np.array([piece.domain.diameter / 2]))
+    return float(np.sum(unigrad.run(learner, piece.losses).losses - best))
+
+
+def _rests(learner: Learner, R: float) -> bool:
+    bank = learner._state.bank
+    return bool(min(bank.anchor.min(), bank.decision.min()) >= R * (1 - 1e-13))
+
+
+def _skip(learner: Learner, lull: Lull, rounds: int) -> None:
+    """Pass an even number of `rounds` at rest, where every gradient is 0 and −pull in turn."""
+    state, squares = learner._state, rounds * lull.pull**2
+    bank, mom = state.bank, state.mom
+    learner.rounds += rounds
+    bank.clock[:] += rounds
+    bank.variation[bank.rule == ADAPTIVE] += squares
+    growth = bank.slope[bank.newton] * squares / 2
+    bank.metrics.matrix[:, 0, 0] += growth
+    bank.metrics.inverse[:, 0, 0] = 1 / bank.metrics.matrix[:, 0, 0]
+    bank.metrics.most[:] += growth
+
+    # A loss that all experts share goes into the multiplier ν. The bias 16ε(ℓ − m)² does not.
+    # The losses are 0 and that of the last round in turn, so the latter is also |ℓ − m|.
+    surprise = mom.mid_loss[0, 0]
+    eps, log_q = mom.top_rate, mom.top_log_anchor
+    log_q -= mom.bias * eps**2 * rounds * surprise**2
+    # From the ν at which the first weight reaches 1, Newton's method descends to Σq = 1.
+    log_q -= eps * np.max(log_q / eps)
+    while (excess := logsumexp(log_q)) > 1e-14:
+        log_q -= eps * excess / (eps @ np.exp(log_q - excess))
+
+
+def _leave_out(learner: Learner, negligible: float) -> None:
+    mom = learner._state.mom
+    kept = mom.top_log_anchor >= np.log(negligible)
+    per_learner = [name for name in mom._fields if name.startswith("top_")]
+    per_learner += ["mid_rate", "mid_log_anchor", "mid_weight", "mid_previous"]
+    fewer = mom._replace(**{name: getattr(mom, name)[kept] for name in per_learner})
+    learner._state = learner._state._replace(mom=fewer)

@@ -1,0 +1,35 @@
+"""The steps of the argument in docs/adversaries.md on why `usc` is hard to tell from `bregman`."""
+
+import numpy as np
+import pytest
+
+import unigrad
+from adversaries import SHAPES, Arena, sequence
+from checks.paper.runs import Run
+
+DOMAINS = [unigrad.Ball(2, 0.05), unigrad.Ball(2, 20.0), unigrad.Simplex(3)]
+
+
+def sides(domain, shape):
+    """r⁻ and the two terms that bound it, round by round; the convex learner's regret and bound."""
+    run = Run("usc", sequence(shape, Arena(domain), 500, variation=8.0))
+    own, eta = run.record.base_decisions[:, 0], run.record.base_steps[:, 0]
+    move = np.linalg.norm(own - run.record.base_anchors[:-1, 0], axis=1)
+    change = np.linalg.norm(np.diff(run.g, axis=0, prepend=0 * run.g[:1]), axis=1)
+    bound = run.D**2 / (2 * eta[-1]) + eta @ change**2 - np.sum(move**2 / (2 * eta))
+    regret = run.losses.values(own).sum() - run.best.value
+    return np.maximum(-run.r[:, 0], 0), run.D * move / eta, run.D * change, regret, bound
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+def test_the_convex_learner_pays_for_what_the_mixture_gains(domain, shape):
+    gain, by_move, by_change, regret, bound = sides(domain, shape)
+    assert np.all(gain <= by_move + by_change + 1e-12)
+    assert regret <= bound + 1e-9
+
+
+def test_neither_term_can_be_dropped():
+    found = [sides(domain, shape) for domain in DOMAINS for shape in SHAPES]
+    assert any(np.any(gain > by_move + 1e-6) for gain, by_move, *_ in found)
+    assert any(np.any(gain > by_change + 1e-6) for gain, _, by_change, *_ in found)
