@@ -179,8 +179,7 @@ def at_its_worst(
     return target.check(method, hardest(method, problem, target.bound, effort, options), **centring)
 
 
-# For each class, about the shortest horizon at which a learner that stays put would break the
-# bound, and a scale that allows it: G, radius, T.
+# For each class, a scale and a horizon at which the bound is well below GDT: G, radius, T.
 _BREGMAN = {
     CONVEX: (0.5, 0.0625, 2**10),
     EXP_CONCAVE: (0.05, 4.0, 2**15),
@@ -199,7 +198,9 @@ def _claim(
     correct = method.startswith("correct")
     G, radius, rounds = (_CORRECT if correct else _BREGMAN)[kinds[0]]
     if kinds[0] == CONVEX and (method == "minimax" or target is DIALS["small-loss"]):
-        rounds *= 4  # the bound has T, or the regret itself, under its root
+        rounds *= 2 if correct else 4  # the bound has T, or the regret itself, under its root
+    if kinds[0] == EXP_CONCAVE and method == "correct++" and target is VARIATION:
+        rounds *= 3  # or even a learner that stays put would meet the bound
     scale: dict[str, Any] = {
         "lipschitz": G,
         "radius": radius,
@@ -207,8 +208,7 @@ def _claim(
     }
     cap = 8.0 if name in STATEMENTS else 256.0  # so that a statement does not repeat its case
     problem = example(kinds[0], SEARCHED, rounds, variation=cap, **scale)
-    late = example(kinds[0], "late-start", rounds, variation=1.0, **scale)
-    fields: dict[str, Any] = {"cases": CASES, "examples": ({"problem": problem}, {"problem": late})}
+    fields: dict[str, Any] = {"cases": CASES, "examples": ({"problem": problem},)}
     if name not in STATEMENTS:
         fields["kind"] = "bound"
     details = about(name, note=CORRECT_NOTE if correct else "", **fields)

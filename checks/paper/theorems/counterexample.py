@@ -23,8 +23,8 @@ from unigrad.methods.banks import Setting
 CURVED = (STRONGLY_CONVEX, EXP_CONCAVE)
 # The longest strike and the longest horizon that are played. A float counts rounds up to 2⁵³.
 LONGEST_STRIKE, MOST_DOUBLINGS = 2**20, 50
-NEGLIGIBLE = 1e-5  # a top weight below which a middle learner sits out the strike
-ACCURACY = 100 * NEGLIGIBLE  # of a played regret, relative to it
+NEGLIGIBLE = 1e-6  # a top weight below which a middle learner sits out the strike
+ACCURACY = 1e-3  # of a played regret, relative to it
 
 Bound = Callable[[Setting, str, float, Lull], Any]
 
@@ -127,7 +127,7 @@ PLAYED = {
     "thm:unigrad-correct": (THEOREM_1, _played(110_000, 64, 64, 16)),
     "thm:unigrad-correct-1grad": (THEOREM_3, _played(210_000, 25, 64, 19)),
     "cor:FT-WT-Correct": (COROLLARY_1, _played(190_000, 14, 256, 36)),
-    "thm:SEA-correct": (THEOREM_5, _played(720_000, 16, 64, 20)),
+    "thm:SEA-correct": (THEOREM_5, replace(_played(800_000, 16, 64, 20), doublings=44)),
 }
 # These meet the hypotheses of the lower bound. A game's simplex is a segment of length √2.
 LONG = Lull(88, 2**36, radius=1 / 16, curvature=1.0, pull=1 / 8, push=1 / 16)

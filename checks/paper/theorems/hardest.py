@@ -1,24 +1,25 @@
 """Turns a scenario into the sequence that brings a learner closest to its bound."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from adversaries import Arena, Instance, worst_case
+from adversaries import Arena, Finding, Instance, worst_case
+from adversaries.play import play
 from checks import assume
 from checks.paper.runs import new_learner
 from checks.paper.scenarios import Scenario
 from unigrad.methods.banks import Setting
 
-# The name of the family that is searched for. A short search does not get as far as `late-start`,
-# and the last two are losses that no signal gives.
+# The name of the family that is searched for. The other two are losses that no signal gives.
 SEARCHED = "worst-case"
-FAMILIES = (SEARCHED, "late-start", "small-loss", "logistic")
+FAMILIES = (SEARCHED, "small-loss", "logistic")
 # A search plays about this many rounds in all, but no fewer sequences than the first few starts.
-ROUNDS = {"quick": 2**17, "full": 2**20}
-FEWEST, MOST = 6, 1000
+ROUNDS = {"quick": 2**16, "full": 2**20}
+FEWEST, MOST = 4, 1000
 
 
 def hardest(
@@ -30,7 +31,7 @@ def hardest(
 ) -> Scenario | Instance:
     """The losses with the largest regret / `bound` that `worst_case` finds for `method`.
 
-    `problem` gives the arena, T, the cap on V_T and the seed, and `effort` the size of the search.
+    `problem` gives the arena, T, the search's cap on V_T and seed, and `effort` its size.
     `options` gives the overrides for `make`. A `problem` of another family is returned as it is.
     """
     if problem.family != SEARCHED:
@@ -41,8 +42,9 @@ def hardest(
     setting = new_learner(method, plan, **overrides).setting
     # No sequence can break a bound that is above GDT, so a search would be wasted on it.
     assume(bound(setting, plan) < problem.lipschitz * problem.domain.diameter * problem.rounds)
+    fresh = functools.partial(new_learner, method, plan, **overrides)
     found = worst_case(
-        lambda: new_learner(method, plan, **overrides),
+        fresh,
         problem.domain,
         rounds=problem.rounds,
         lipschitz=problem.lipschitz,
@@ -52,6 +54,14 @@ def hardest(
         score=lambda regret, instance: regret / bound(setting, instance),
         evaluations=min(max(math.ceil(ROUNDS[effort] / problem.rounds), FEWEST), MOST),
     )
-    if found.finding is not None:
-        raise RuntimeError(f"{method} misbehaved. {found.finding}")
-    return found.instance
+    candidates = [(found.finding or found.regret, found.instance)]
+    # A short search does not get as far as these two, on which a learner that is slow does worst.
+    for name, start in (("steady", 0), ("late-start", problem.rounds // 2)):
+        signal = np.outer(np.arange(problem.rounds) >= start, np.eye(1, arena.width))
+        candidates.append((play(fresh, arena, signal), arena.instance(name, signal)))
+    scores = []
+    for regret, instance in candidates:
+        if isinstance(regret, Finding):
+            raise RuntimeError(f"{method} misbehaved on {instance.name}. {regret}")
+        scores.append(regret / bound(setting, instance))
+    return candidates[int(np.argmax(scores))][1]

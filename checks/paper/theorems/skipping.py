@@ -56,7 +56,7 @@ def played_regret(setting: Setting, lull: Lull, negligible: float = 0.0) -> floa
     """The regret of a Correct learner with this `setting` on all of `lull`.
 
     Middle learners that the lull leaves with a top weight below `negligible` sit out the strike.
-    That saves most of the time, and changes the regret by about that share.
+    That saves most of the time, and changes the regret by some ten times that share.
     """
     learner, calm = Learner(setting), lull.rounds - lull.strike
     regret, resting = 0.0, 0

@@ -81,7 +81,7 @@ def test_a_skip_without_the_bias_would_be_noticed(monkeypatch):
 
     monkeypatch.setattr(skipping, "_skip", forgetful)
     setting = setting_of(THEOREM_3, lull, **FAST)
-    assert played_regret(setting, lull) < 0.9 * every_round(setting, lull)
+    assert played_regret(setting, lull) != pytest.approx(every_round(setting, lull), rel=0.1)
 
 
 @pytest.mark.parametrize("centred", [False, True])

@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 
 import unigrad
-from adversaries import SHAPES, Arena, sequence
+from adversaries import SHAPES
 from checks.paper.runs import Run
+from checks.paper.scenarios import Scenario
 
 DOMAINS = [unigrad.Ball(2, 0.05), unigrad.Ball(2, 20.0), unigrad.Simplex(3)]
 
 
 def sides(domain, shape):
     """r⁻ and the two terms that bound it, round by round; the convex learner's regret and bound."""
-    run = Run("usc", sequence(shape, Arena(domain), 500, variation=8.0))
+    run = Run("usc", Scenario(domain, "convex", 1.0, shape, 500, 8.0, 0))
     own, eta = run.record.base_decisions[:, 0], run.record.base_steps[:, 0]
     move = np.linalg.norm(own - run.record.base_anchors[:-1, 0], axis=1)
     change = np.linalg.norm(np.diff(run.g, axis=0, prepend=0 * run.g[:1]), axis=1)

@@ -11,7 +11,7 @@ from checks.paper import CLAIMS
 from checks.paper.runs import Run
 from checks.paper.scenarios import Scenario
 from checks.paper.theorems import bounds
-from checks.paper.theorems.hardest import ROUNDS, SEARCHED
+from checks.paper.theorems.hardest import SEARCHED
 from unigrad.losses import Bounds, Losses
 
 BY_NAME = {claim.name: claim for claim in CLAIMS}
@@ -81,10 +81,11 @@ def test_a_searched_bound_refutes_a_learner_that_stays_put(name, monkeypatch):
         lambda run: float(run.losses.values(run.domain.centre).sum() - run.best.value)
     )
     monkeypatch.setattr(Run, "regret", frozen)
-    monkeypatch.setattr(
-        "adversaries.search.objective.play",
-        lambda _, arena, s: arena.regret(s, np.tile(arena.domain.centre, (len(s), 1))),
-    )
+    for user in ("adversaries.search.objective", "checks.paper.theorems.hardest"):
+        monkeypatch.setattr(
+            f"{user}.play",
+            lambda _, arena, s: arena.regret(s, np.tile(arena.domain.centre, (len(s), 1))),
+        )
     claim = BY_NAME[name]
     found = claim.space.argument(claim.about.examples[0] | {"effort": "quick"})
     assert found.lhs > found.rhs
@@ -94,7 +95,6 @@ def test_a_witness_of_the_search_replays(tmp_path, monkeypatch):
     make = unigrad.make
     slow = {"step_scale": 1e-9, "lambda_unit": 1e12, "alpha_unit": 1e12}
     monkeypatch.setattr(unigrad, "make", lambda *a, **k: make(*a, **k, **slow))
-    monkeypatch.setitem(ROUNDS, "quick", 2**13)
     result = verify(BY_NAME["thm:unigrad-bregman-1grad/convex"], witnesses=tmp_path)
     assert result.verdict == "refuted" and result.witness["problem"]["family"] == SEARCHED
     (path,) = tmp_path.iterdir()
