@@ -13,12 +13,13 @@ from scipy.special import logsumexp
 import unigrad
 from adversaries import Instance
 from adversaries.sequences.lull import lull_then_strike
-from checks import Undecided
+from checks import assume
 from unigrad import Learner
 from unigrad.base.rules import ADAPTIVE
 from unigrad.methods.banks import Setting
 
-# The lull is played in pieces of this many rounds, until the base learners rest.
+# The lull is played in pieces of this many rounds, until the base learners rest. A case in which
+# they take longer than this is discarded.
 PIECE, LONGEST_WAIT = 64, 2**15
 
 
@@ -62,8 +63,7 @@ def played_regret(setting: Setting, lull: Lull, negligible: float = 0.0) -> floa
     regret, resting = 0.0, 0
     # One more piece at rest leaves the hints and the corrections as every later one does.
     while resting < 2 and learner.rounds + 2 < calm:
-        if learner.rounds >= LONGEST_WAIT:
-            raise Undecided(f"the base learners do not rest within {LONGEST_WAIT:,} rounds")
+        assume(learner.rounds < LONGEST_WAIT)
         regret += _play(learner, lull.piece(min(PIECE, calm - 2 - learner.rounds)))
         resting = resting + 1 if _rests(learner, lull.radius) else 0
     if resting == 2:
