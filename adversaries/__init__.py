@@ -12,10 +12,17 @@ from adversaries.sequences.families import (
     small_variance,
 )
 from adversaries.sequences.lower_bounds import lower_bound
+from adversaries.sequences.lull import lull_then_strike
 from adversaries.sequences.opponents import OPPONENTS, duel
 from adversaries.sequences.sea import Sea
-from adversaries.sequences.lull import lull_then_strike
-from adversaries.sequences.separators import chirp, isotropic, logistic, on_the_boundary, rare_feature, turning
+from adversaries.sequences.separators import (
+    chirp,
+    isotropic,
+    logistic,
+    on_the_boundary,
+    rare_feature,
+    turning,
+)
 from adversaries.sequences.signals import SHAPES
 from adversaries.sequences.violations import changing_curvature, contaminated, kinked
 from adversaries.stressing.restarts import best_restart, plan_restarts, replay, run_restart, stress
@@ -37,28 +44,28 @@ __all__ = [
     "WorstCase",
     "best_restart",
     "changing_curvature",
+    "chirp",
     "contaminated",
     "coordinate_coins",
     "duel",
+    "isotropic",
     "kinked",
+    "logistic",
     "lower_bound",
+    "lull_then_strike",
+    "on_the_boundary",
     "paper_drift",
     "plan_restarts",
     "play_game",
+    "rare_feature",
     "replay",
     "run_restart",
     "sequence",
     "small_loss",
     "small_variance",
     "stress",
-    "worst_case",
-    "chirp",
-    "isotropic",
-    "logistic",
-    "lull_then_strike",
-    "on_the_boundary",
-    "rare_feature",
     "turning",
+    "worst_case",
 ]
 
 keep_old_paths(__name__)

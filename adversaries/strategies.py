@@ -15,9 +15,16 @@ from adversaries.sequences.families import (
     small_loss,
     small_variance,
 )
-from adversaries.sequences.sea import Sea
 from adversaries.sequences.lull import lull_then_strike
-from adversaries.sequences.separators import chirp, isotropic, logistic, on_the_boundary, rare_feature, turning
+from adversaries.sequences.sea import Sea
+from adversaries.sequences.separators import (
+    chirp,
+    isotropic,
+    logistic,
+    on_the_boundary,
+    rare_feature,
+    turning,
+)
 from adversaries.sequences.signals import SHAPES, spent
 from adversaries.sequences.violations import changing_curvature, contaminated, kinked
 from unigrad import Ball, Box, Domain, Simplex, arguments

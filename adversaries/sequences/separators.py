@@ -105,7 +105,9 @@ def on_the_boundary(arena: Arena, rounds: int, swing: float = 0.6, seed: int = 0
         raise ValueError(f"swing must be below 1, not {swing:g}.")
     frame, signs = _frame(arena.width, seed), (-1.0) ** _clock(rounds)[:, None]
     pull = math.sqrt(1 - swing**2) if arena.width > 1 else 1 - swing
-    if pull * arena.amplitude <= arena.smoothness * (arena.half_width if arena.kind == EXP_CONCAVE else arena.reach):
+    if pull * arena.amplitude <= arena.smoothness * (
+        arena.half_width if arena.kind == EXP_CONCAVE else arena.reach
+    ):
         raise ValueError("The best point would lie inside. Lower the curvature or the swing.")
     return arena.instance("on-the-boundary", pull * frame[0] + swing * signs * frame[-1])
 

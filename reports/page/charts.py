@@ -54,7 +54,12 @@ _LOOKS = {
     "oons": ("#445566", "H"),
     "ons": ("#99AACC", "+"),
 }
-_DASHES = {THEORY: "-", SMALL: (0, (4, 1.5)), PRACTICAL: (0, (5, 1.2, 1, 1.2)), CENTRED: (0, (1, 1.2))}
+_DASHES = {
+    THEORY: "-",
+    SMALL: (0, (4, 1.5)),
+    PRACTICAL: (0, (5, 1.2, 1, 1.2)),
+    CENTRED: (0, (1, 1.2)),
+}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -19,9 +19,27 @@ _WORDS = {"holds": "yes", "refuted": "no", "inconclusive": "undecided"}
 _RIVALS = ("metagrad", "maler")
 # The families that are drawn: their class, a title, the axis, and who is shown.
 _PANELS = [
-    ("convex", "loud-turn", "convex, $V_T$ fixed", "$T$", ("metagrad", "maler", "oogd", "bregman++")),
-    ("exp-concave", "rare-feature", "exp-concave, a rare feature", "$T$", ("oogd", "maler", "bregman++")),
-    ("strongly-convex", "isotropic", "strongly convex, $T$ fixed", "$d$", ("metagrad", "maler", "bregman++")),
+    (
+        "convex",
+        "loud-turn",
+        "convex, $V_T$ fixed",
+        "$T$",
+        ("metagrad", "maler", "oogd", "bregman++"),
+    ),
+    (
+        "exp-concave",
+        "rare-feature",
+        "exp-concave, a rare feature",
+        "$T$",
+        ("oogd", "maler", "bregman++"),
+    ),
+    (
+        "strongly-convex",
+        "isotropic",
+        "strongly convex, $T$ fixed",
+        "$d$",
+        ("metagrad", "maler", "bregman++"),
+    ),
 ]
 
 
@@ -41,7 +59,9 @@ def opening(part: Json) -> Iterator[Block]:
     if "bregman++" in players:
         ours = players["bregman++"]
         lacking = [
-            f"{rival} lacks {len(_with(players[rival], 'refuted'))}" for rival in _RIVALS if rival in players
+            f"{rival} lacks {len(_with(players[rival], 'refuted'))}"
+            for rival in _RIVALS
+            if rival in players
         ]
         yield Paragraph(
             f"UniGrad++.Bregman (bregman++) shows {len(_with(ours, 'holds'))} of the "
@@ -72,7 +92,12 @@ def opening(part: Json) -> Iterator[Block]:
 def section(part: Json) -> Section:
     players, _ = _split(part)
     reasons = [
-        {"Method": player, "Guarantee": name, "Answer": _WORDS[found["verdict"]], "Why": found["message"]}
+        {
+            "Method": player,
+            "Guarantee": name,
+            "Answer": _WORDS[found["verdict"]],
+            "Why": found["message"],
+        }
         for player, row in players.items()
         for name, found in row["guarantees"].items()
         if found["verdict"] != "holds"
@@ -94,8 +119,9 @@ def section(part: Json) -> Section:
             "Every method meets the same families of sequences as the theorems' rate claims. In "
             "each family one quantity doubles again and again, and the regret is fitted with an "
             "exponent: 1 for a line, ½ for a square root and 0 for a logarithm. A guarantee is "
-            "refuted by one family whose exponent is clearly too large. It is confirmed if there is "
-            "none, and the same families refute a control: the nearest method that lacks it."
+            "refuted by one family whose exponent is clearly too large. It is confirmed if "
+            "there is none, and the same families refute a control: the nearest method that lacks "
+            "it."
         ),
         Paragraph(
             "A yes excludes faster growth on these sequences at these sizes, and no more. In "
@@ -104,7 +130,11 @@ def section(part: Json) -> Section:
         ),
     ]
     if reasons:
-        blocks.append(ResultTable("audit-witnesses", "The reason for each answer but yes.", reasons, folded=True))
+        blocks.append(
+            ResultTable(
+                "audit-witnesses", "The reason for each answer but yes.", reasons, folded=True
+            )
+        )
     blocks.append(ResultTable("audit-curves", "Every family that was played.", curves, folded=True))
     claims = {
         "Bregman has its rates in T and in V_T.": ("bregman++", "anytime"),

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from checks.rates import controls
-from reports.page.blocks import Answer, ResultTable
+from reports.page.blocks import ResultTable
 from reports.players import split
 from reports.sections import laws
 
@@ -47,5 +46,3 @@ def table(rows: list[Json]) -> ResultTable:
         f"and the counts at T = {level['fixed']:,}."
     )
     return ResultTable("scaling-comparison", caption, lines)
-
-

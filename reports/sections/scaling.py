@@ -53,7 +53,8 @@ def section(part: Json) -> Section:
     blocks: list[Block] = [
         Paragraph(
             "Each point is the worst regret over a few hard sequences on the unit disc with G = 1, "
-            "among them an opponent that sees each decision. These curves show the size of the regret. They are too easy to tell the methods' guarantees apart, which the audit does. "
+            "among them an opponent that sees each decision. These curves show the size of the "
+            "regret. To tell the methods' guarantees apart takes the sequences of the audit. "
             + laws.EXPLANATION.format(points=len(rows[0]["growth"]["fitted"]))
         ),
         Paragraph(

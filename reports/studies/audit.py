@@ -34,7 +34,9 @@ def on_the_battery(player: str, guarantees: list[str], seed: int) -> Json:
         for kind, measurements in measured.items()
         for one in measurements
     ]
-    verdicts = {name: {key: found.to_json()[key] for key in told} for name, found in results.items()}
+    verdicts = {
+        name: {key: found.to_json()[key] for key in told} for name, found in results.items()
+    }
     return {"player": player, "guarantees": verdicts, "curves": curves}
 
 
@@ -42,7 +44,8 @@ def on_the_lull(doublings: int) -> Json:
     """Theorem 3's own constants, and a strike of 32√T rounds, or of T/4 if that is fewer."""
     lull = Lull(doublings, min(32 * math.isqrt(2**doublings), 2**doublings // 4))
     printed, centred = (
-        played_regret(THEOREM_3.setting(lull, repaired), lull, NEGLIGIBLE) for repaired in (False, True)
+        played_regret(THEOREM_3.setting(lull, repaired), lull, NEGLIGIBLE)
+        for repaired in (False, True)
     )
     bound = THEOREM_3.on(lull, STRONGLY_CONVEX)
     return {"rounds": lull.rounds, "printed": printed, "centred": centred, "bound": bound}

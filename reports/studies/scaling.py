@@ -7,10 +7,10 @@ import numpy as np
 
 from adversaries import CLASSES, Arena, Instance, lower_bound, sequence
 from checks.bounds import BOUNDED, regret_bound
-from checks.rates import DIALS, against_level, against_rounds, controls
+from checks.rates import against_level, against_rounds
 from checks.rates.curves import Curve
 from checks.sweep import Case
-from reports.players import CONTROL, THEORY, UNIGRAD, split
+from reports.players import THEORY, UNIGRAD, split
 from reports.studies.contenders import contender
 from reports.studies.laws import fitted
 from reports.studies.plan import Json, Plan, case

@@ -39,15 +39,17 @@ def test_too_few_points_are_refused():
 
 
 @pytest.mark.parametrize(
-    ("sweep", "subject", "kind"),
+    ("subject", "kind", "part", "family"),
     [
-        (rates.as_dial_grows, Player("ogd"), "strongly-convex"),
-        (rates.as_dial_grows, Player("oogd", {"step_scale": 1e3, "kappa": 4.0}), "convex"),
-        (rates.as_rounds_grow, Player("ogd", {"step_scale": 0.5}), "convex"),
+        (Player("ogd"), "strongly-convex", "variation", "short-duel"),
+        (Player("oogd", {"step_scale": 1e3, "kappa": 4.0}), "convex", "variation", "short-duel"),
+        (Player("ogd", {"step_scale": 0.5}), "convex", "variation-fixed", "late-start"),
+        (Player("metagrad"), "convex", "sea-fixed", "loud-turn"),
+        (Player("ogd", {"step_scale": 0.5}), "convex", "small-loss-fixed", "late-realisable"),
     ],
 )
-def test_a_learner_with_the_wrong_rate_is_refuted(sweep, subject, kind):
-    found = sweep(subject, kind, "variation", seed=0, effort="quick")
+def test_a_learner_with_the_wrong_rate_is_refuted(subject, kind, part, family):
+    found = rates.on_the_battery(subject, kind, part, family, seed=0, effort="quick")
     assert found.lhs > found.rhs
 
 

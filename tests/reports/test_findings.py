@@ -3,7 +3,7 @@
 import pytest
 
 from reports.page.blocks import overall
-from reports.sections import adaptivity, efficiency, games, scaling, universality
+from reports.sections import adaptivity, audit, efficiency, games, universality
 
 
 def outcomes(module, part):
@@ -72,3 +72,32 @@ def test_saving_time(stored, share, outcome):
             seconds = [share ** steps.get(method, 2)]
             row["seconds"][method] = {"compiled": seconds, "oracle": seconds}
     assert outcomes(efficiency, part)[:3] == [outcome] * 3
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "outcome", "words"),
+    [
+        (["holds"] * 2, "yes", "shows 2 of the 2"),
+        (["holds", "refuted"], "partly", "shows 1 of the 2"),
+    ],
+)
+def test_the_audit_and_the_opening_follow_the_verdicts(verdicts, outcome, words):
+    names = ("convex/rounds", "convex/variation")
+    found = {name: {"verdict": v, "message": ""} for name, v in zip(names, verdicts, strict=True)}
+    lull = {
+        "rounds": 256,
+        "printed": 3.0,
+        "centred": 1.0,
+        "bound": 2.0 if outcome == "yes" else 4.0,
+    }
+    part = {"rows": [{"player": "bregman++", "guarantees": found, "curves": []}, lull]}
+    assert outcomes(audit, part) == [outcome]
+    first, second, table, figure = audit.opening(part)
+    assert words in first.text and ("passes the 2" in second.text) == (outcome == "yes")
+    assert list(table.rows[0].values())[:4] == [
+        "bregman++",
+        "yes",
+        "yes" if outcome == "yes" else "no",
+        "–",
+    ]
+    assert len(figure.draw().axes) == 4

@@ -127,6 +127,16 @@ def test_undecided_cases_are_reported(share, verdict):
     assert result.verdict == verdict and "the solver stalled" in result.message
 
 
+def test_in_a_short_list_of_cases_each_must_be_decided():
+    def solved(n):
+        if n == 7:
+            raise Undecided("the solver stalled")
+        return Inequality(n, 100)
+
+    result = run(solved, n=Integer(1, 50))
+    assert result.verdict == "inconclusive" and "{'n': 7}" in result.message
+
+
 @pytest.mark.parametrize("cap", [1, 2, 7, 50, 400])
 @pytest.mark.parametrize("effort", ["quick", "full"])
 def test_a_cap_bounds_the_evaluations(cap, effort):

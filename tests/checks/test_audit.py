@@ -1,0 +1,91 @@
+"""The audit tells the methods apart. `benchmarks/audit.py` has the whole table."""
+
+import numpy as np
+import pytest
+
+import unigrad
+from benchmarks.design_faults import FAULTS, catcher
+from checks import audit
+from checks.rates import fit_growth
+from checks.rates.measuring import Measurement
+
+
+@pytest.mark.parametrize(
+    ("method", "guarantee", "family"),
+    [
+        ("ogd", "convex/rounds", None),
+        ("oogd", "convex/variation", None),
+        ("ogd", "convex/variation", "late-start"),
+        ("metagrad", "convex/variation", "loud-turn"),
+        ("minimax", "convex/variation", "slow-turn"),
+        ("maler", "exp-concave/rounds", None),
+        ("metagrad", "strongly-convex/rounds", "isotropic"),
+        ("ons", "exp-concave/variation", "chirp"),
+        ("oons", "exp-concave/variation", None),
+    ],
+)
+def test_a_guarantee_holds_or_has_a_family_as_its_witness(method, guarantee, family):
+    (result,) = audit(method, [guarantee], seed=1).values()
+    assert result.verdict == ("refuted" if family else "holds"), result.message
+    if family:
+        witness = result.witness
+        assert witness["family"] == family and result.lhs > result.rhs
+        assert fit_growth(witness["x"], witness["regret"]).low == witness["low"]
+
+
+class Descent:
+    """With the step D/(G√T) that a horizon allows."""
+
+    def __init__(self, domain, horizon, lipschitz):
+        self.x, self.step = domain.centre, domain.diameter / lipschitz / np.sqrt(horizon)
+
+    def predict(self):
+        return self.x
+
+    def update(self, gradient):
+        moved = self.x - self.step * gradient
+        self.x = moved / max(1.0, np.linalg.norm(moved))
+
+
+class Unprojected(Descent):
+    def update(self, gradient):
+        self.x = self.x - self.step * gradient
+
+
+def test_a_users_learner_is_audited_and_told_the_constants_that_it_asks_for():
+    results = audit(Descent, ["convex/rounds", "convex/variation"])
+    assert [result.verdict for result in results.values()] == ["holds", "refuted"]
+
+
+def test_a_learner_that_leaves_the_domain_gets_no_yes_for_its_negative_regret():
+    (result,) = audit(Unprojected, ["convex/rounds"]).values()
+    assert result.verdict == "inconclusive" and "outside" in result.message
+
+
+def test_fast_growth_of_a_tiny_regret_is_no_refutation():
+    x = 2.0 ** np.arange(10, 17)
+    control = Measurement("a", "T", x, np.sqrt(x), fit_growth(x, np.sqrt(x)), floor=10.0)
+    tiny = Measurement("a", "T", x, x / 1e4, fit_growth(x, x / 1e4), floor=10.0)
+    assert "still below" in tiny.doubt("logarithmic", control)
+    assert control.doubt("logarithmic", control) is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("ogd", ["convex"]), "no guarantee 'convex'"),
+        (("ogdd",), "Did you mean ogd"),
+        ((unigrad.Ball(2),), "Give a method's name"),
+    ],
+)
+def test_bad_arguments_name_their_cause(arguments, words):
+    with pytest.raises(ValueError, match=words):
+        audit(*arguments)
+
+
+QUICK = ("no exp-concave learner", "no strongly-convex learner", "base learners without optimism")
+
+
+@pytest.mark.parametrize("fault", [f for f in FAULTS if f.name in QUICK], ids=lambda f: f.name)
+def test_a_fault_of_design_is_refuted_in_its_own_class(fault):
+    assert catcher(fault).startswith(f"{fault.theorem}/rate/{fault.kind}/")
