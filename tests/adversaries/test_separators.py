@@ -34,7 +34,7 @@ def test_the_stated_constants_hold_at_points_all_over_the_domain(instance):
 def test_turning_holds_the_variation_while_the_gradients_and_their_variance_grow():
     for rounds in (2**12, 2**16):
         found = adversaries.turning(Arena(DISC), rounds, 500.0)
-        assert 490 < found.variation <= 500
+        assert 485 < found.variation <= 500  # whole turns, and chords a little shorter than arcs
         assert found.losses.variance(DISC).upper == pytest.approx(0.85**2 * rounds, rel=0.01)
         assert found.losses.small_loss(DISC, 1.0, 0.5).lower > rounds
 
