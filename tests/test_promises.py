@@ -102,6 +102,13 @@ def test_a_released_witness_still_refutes(path):
     assert again.violated and (again.lhs, again.rhs) == pytest.approx(again.recorded, rel=1e-9)
 
 
+def test_a_withdrawn_witness_still_replays_from_the_command_line():
+    (path,) = (ROOT / "tests/released/witnesses").glob("prop-smoothness-*.json")
+    command = [sys.executable, "-m", "reports", "replay", path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0 and "not violated (expected: holds)" in done.stdout
+
+
 def test_no_two_classes_have_one_name():
     trees = (ast.parse(path.read_bytes()) for path in SOURCES)
     names = Counter(n.name for tree in trees for n in tree.body if isinstance(n, ast.ClassDef))

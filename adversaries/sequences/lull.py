@@ -31,7 +31,8 @@ def lull_then_strike(
     strike = arguments.count("strike", strike, least=0, most=rounds)
     R, lam = arguments.positive("radius", radius), arguments.positive("curvature", curvature)
     pull, push = arguments.positive("pull", pull), arguments.positive("push", push, or_zero=True)
-    require_memory(80.0 * rounds, f"A sequence of {rounds:,} rounds", "Ask for fewer.")
+    if rounds > 2**20:  # asking the machine takes longer than making a short sequence
+        require_memory(80.0 * rounds, f"A sequence of {rounds:,} rounds", "Ask for fewer.")
     slopes = np.zeros(rounds)
     slopes[rounds - strike :] = push
     slopes[1::2] = -pull

@@ -72,7 +72,9 @@ def small_loss_bound(setting: Setting, kind: str, curvature: float, F: float, ro
     for _ in range(30):
         driver = Driver(16 * setting.smoothness * (known + F))
         bound = float(explicit_bound(setting, kind, curvature, driver, rounds))
-        known = min(known, bound)
+        if bound > known * (1 - 1e-12):
+            break
+        known = bound
     return bound
 
 

@@ -198,9 +198,7 @@ def _claim(
     correct = method.startswith("correct")
     G, radius, rounds = (_CORRECT if correct else _BREGMAN)[kinds[0]]
     if kinds[0] == CONVEX and (method == "minimax" or target is DIALS["small-loss"]):
-        rounds *= 2 if correct else 4  # the bound has T, or the regret itself, under its root
-    if kinds[0] == EXP_CONCAVE and method == "correct++" and target is VARIATION:
-        rounds *= 3  # or even a learner that stays put would meet the bound
+        rounds *= 4  # the bound has T, or the regret itself, under its root
     scale: dict[str, Any] = {
         "lipschitz": G,
         "radius": radius,

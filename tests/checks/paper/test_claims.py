@@ -1,5 +1,6 @@
 """Each claim of the paper is one test, so `pytest -k bregman` runs those about Bregman."""
 
+import math
 import os
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 from checks import verify
 from checks.paper import CLAIMS
+from checks.paper.theorems.counterexample import LONGEST_STRIKE
 from unigrad.data import paper_files
 
 BY_NAME = {claim.name: claim for claim in CLAIMS}
@@ -16,8 +18,9 @@ BY_NAME = {claim.name: claim for claim in CLAIMS}
 def test_claim(name):
     result = verify(BY_NAME[name])
     assert result.as_expected, f"{result.verdict}: {result.message} {result.witness}"
-    # A counterexample to a theorem runs the compiled learner, or builds one for its constants.
-    if result.verdict == "refuted" and "lull" not in result.witness:
+    strike = (result.witness or {}).get("lull", {}).get("strike", math.inf)
+    played = strike <= LONGEST_STRIKE  # by the compiled learner, which runs only on floats
+    if result.verdict == "refuted" and not played:
         assert result.confirmed == "ball", "an erratum needs a witness in interval arithmetic"
 
 

@@ -77,14 +77,18 @@ def test_the_search_comes_closer_to_the_bound_than_the_fixed_families():
     ],
 )
 def test_a_searched_bound_refutes_a_learner_that_stays_put(name, monkeypatch):
-    frozen = property(
-        lambda run: float(run.losses.values(run.domain.centre).sum() - run.best.value)
-    )
+    # This bound is so large that a learner at the centre meets it. One at the wrong end does not.
+    weak = name == "thm:unigrad-correct-1grad/repaired/exp-concave"
+
+    def spot(domain):
+        return domain.minimiser(-np.ones(domain.dim)) if weak else domain.centre
+
+    frozen = property(lambda run: run.losses.values(spot(run.domain)).sum() - run.best.value)
     monkeypatch.setattr(Run, "regret", frozen)
     for user in ("adversaries.search.objective", "checks.paper.theorems.hardest"):
         monkeypatch.setattr(
             f"{user}.play",
-            lambda _, arena, s: arena.regret(s, np.tile(arena.domain.centre, (len(s), 1))),
+            lambda _, arena, s: arena.regret(s, np.tile(spot(arena.domain), (len(s), 1))),
         )
     claim = BY_NAME[name]
     found = claim.space.argument(claim.about.examples[0] | {"effort": "quick"})
