@@ -16,7 +16,7 @@ from checks.rates.measuring import Measurement
         ("ogd", "convex/rounds", None),
         ("oogd", "convex/variation", None),
         ("ogd", "convex/variation", "late-start"),
-        ("metagrad", "convex/variation", "loud-turn"),
+        ("metagrad", "convex/variation", "slow-turn"),
         ("minimax", "convex/variation", "slow-turn"),
         ("maler", "exp-concave/rounds", None),
         ("metagrad", "strongly-convex/rounds", "isotropic"),

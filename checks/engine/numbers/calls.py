@@ -196,7 +196,7 @@ def _file_of(module: str) -> str:
     return getattr(sys.modules.get(module), "__file__", None) or ""
 
 
-def _with_versions(function: Function, *args: Any, **kwargs: Any) -> Any:
+def _with_versions(function: Function, /, *args: Any, **kwargs: Any) -> Any:
     def convert(value: Any) -> Any:
         return version(value) if callable(value) else value
 
@@ -204,7 +204,7 @@ def _with_versions(function: Function, *args: Any, **kwargs: Any) -> Any:
 
 
 def _method(owner: Any, name: str) -> Function:
-    def method(array: Any, *args: Any, **kwargs: Any) -> Any:
+    def method(array: Any, /, *args: Any, **kwargs: Any) -> Any:
         return getattr(array, name)(*args, **kwargs)
 
     method.__name__ = name
@@ -220,7 +220,7 @@ def _numpy_class(function: Any, name: str) -> Any:
     return function
 
 
-def _random(name: str, function: Function, *args: Any, **kwargs: Any) -> Any:
+def _random(name: str, function: Function, /, *args: Any, **kwargs: Any) -> Any:
     """Draws are constants, unless exact numbers set their distribution."""
     given = [*args, *kwargs.values()]
     if "seed" in name or name.endswith(("default_rng", "RandomState", "Random")):
@@ -232,7 +232,7 @@ def _random(name: str, function: Function, *args: Any, **kwargs: Any) -> Any:
     return operand(function(*args, **kwargs))
 
 
-def _construct(kind: Any, *args: Any, **kwargs: Any) -> Any:
+def _construct(kind: Any, /, *args: Any, **kwargs: Any) -> Any:
     if kind.__new__ is not object.__new__:
         return kind(*args, **kwargs)
     made = object.__new__(kind)
@@ -240,7 +240,7 @@ def _construct(kind: Any, *args: Any, **kwargs: Any) -> Any:
     return made
 
 
-def _uncached(function: Any, *args: Any, **kwargs: Any) -> Any:
+def _uncached(function: Any, /, *args: Any, **kwargs: Any) -> Any:
     """A cache may neither hand floats to exact numbers, nor keep exact numbers for floats."""
     if holds_numbers([*args, *kwargs.values()]):
         return version(function.__wrapped__)(*args, **kwargs)
@@ -286,7 +286,7 @@ class _Name:
             return np.dtype(self.value)
         return _seen(getattr(self.value, name))
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         def plain(value: Any) -> Any:
             whole = isinstance(value, Precise) and value.python is int
             return int(value) if whole and not _is_users(self.value) else _unwrapped(value)

@@ -65,7 +65,7 @@ def is_whole(value: Any) -> bool:
     return isinstance(value, int) or getattr(value, "dtype", np.dtype(float)).kind in "biu"
 
 
-def wraps_around(result: Any, function: Function, *args: Any, **kwargs: Any) -> bool:
+def wraps_around(result: Any, function: Function, /, *args: Any, **kwargs: Any) -> bool:
     """Whether `result` of a call is in NumPy's 64-bit integers, and may have left their range."""
     if getattr(result, "dtype", None) != np.int64:
         return False
@@ -152,7 +152,7 @@ def _exactly(name: str, exact: Function, function: Function, args: Any, kwargs: 
     return on_floats(name, function, args, kwargs)
 
 
-def call_math(function: Function, *args: Any, **kwargs: Any) -> Any:
+def call_math(function: Function, /, *args: Any, **kwargs: Any) -> Any:
     name, kind = _MATH.get(function.__name__, function.__name__), current().kind
     if name in ("floor", "ceil", "trunc", "comb", "perm", "factorial", "gcd", "lcm", "isqrt"):
         return function(*args, **kwargs)
@@ -175,7 +175,7 @@ def call_math(function: Function, *args: Any, **kwargs: Any) -> Any:
     return _exactly(f"math.{function.__name__}", exact, function, args, kwargs)
 
 
-def call_ufunc(ufunc: np.ufunc, method: str, *args: Any, **kwargs: Any) -> Any:
+def call_ufunc(ufunc: np.ufunc, method: str, /, *args: Any, **kwargs: Any) -> Any:
     function = getattr(ufunc, method)
     if not holds_numbers([*args, *kwargs.values()]):
         result = function(*args, **kwargs)
@@ -197,7 +197,7 @@ def call_ufunc(ufunc: np.ufunc, method: str, *args: Any, **kwargs: Any) -> Any:
     return _exactly(ufunc.__name__, exact, function, args, kwargs)
 
 
-def call_numpy(function: Function, *args: Any, **kwargs: Any) -> Any:
+def call_numpy(function: Function, /, *args: Any, **kwargs: Any) -> Any:
     """NumPy's own functions and the methods of its arrays, most of which work on any objects."""
     name = getattr(function, "__name__", "")
     if name in _ABOUT_TYPES:
@@ -231,7 +231,7 @@ def call_numpy(function: Function, *args: Any, **kwargs: Any) -> Any:
 
 
 def call_table(
-    name: str, exact: Function | None, function: Function, *args: Any, **kwargs: Any
+    name: str, exact: Function | None, function: Function, /, *args: Any, **kwargs: Any
 ) -> Any:
     """A function that has an exact version of its own, or none."""
     if exact is None or (current().kind is not Precise and not holds_numbers(args)):

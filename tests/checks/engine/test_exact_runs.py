@@ -73,7 +73,7 @@ class Descent:
 @dataclass
 class Pair:
     a: float
-    b: float = 0.1
+    kind: float = 0.1
 
 
 @functools.cache
@@ -87,7 +87,7 @@ CODE = {
     "projection": projected,
     "local import": local_import,
     "class": lambda x: Descent(x[0])(x),
-    "dataclass": lambda x: Pair(x[0]).a * Pair(x[1]).b,
+    "dataclass": lambda x: Pair(x[0]).a * Pair(x[1], kind=0.2).kind,
     "cache": lambda x: cached(x[0]) + cached(x[1]),
     "python booleans": lambda x: (float(x[0]) > 0) + (math.sqrt(x[1]) > 0) + (x[2].item() > 0),
     "numpy booleans": lambda x: ((x[0] > 0) + (x[1] > 0)) * 2.5 + np.sum(x > 0.1) + (x > 0.5) * x,
@@ -150,7 +150,10 @@ CODE = {
         special.beta(x, 2) + special.betaln(x, 3) + special.binom(5, x) + special.zeta(2 + x)
     ),
     "counting": lambda x: (
-        special.comb(30, np.arange(4)) * x + special.factorial(5) + math.comb(5, 2)
+        special.comb(30, np.arange(4)) * x
+        + special.comb(9, 2, exact=True)
+        + special.factorial(5)
+        + math.comb(5, 2)
     ),
     "lambertw": lambda x: special.lambertw(x).real + np.real(special.lambertw(-x[1], -1)),
     "error function": lambda x: (
