@@ -157,6 +157,14 @@ LOUD_TURN = _in_rounds(
     make=lambda s: separators.turning(s.arena, s.size, 8000, 0.85, s.seed),
 )
 CHIRP = _family("chirp", "V_T", 10, 16, lambda s: separators.chirp(s.arena, s.size, seed=s.seed))
+# On a line, and so slow that a universal method's longer steps begin to follow it, but do not win.
+SLOW_CHIRP = _family(
+    "slow-chirp",
+    "V_T",
+    10,
+    17,
+    lambda s: separators.chirp(Arena(Ball(1), s.arena.kind), s.size, 6.0, s.seed),
+)
 LOGISTIC = _in_rounds(
     "logistic",
     first=10,
@@ -253,8 +261,8 @@ def _parts(kind: str) -> dict[str, Part]:
     }[kind]._replace(floor=None if kind == CONVEX else _follow_the_leader)
     fixed = {
         CONVEX: Part(LOG, Player("maler"), (LATE_START, SLOW_TURN, LOUD_TURN)),
-        EXP_CONCAVE: Part(LOG, Player("ons"), (LATE_START, CHIRP)),
-        STRONGLY_CONVEX: Part(LOG, Player("ogd-sc"), (LATE_START, CHIRP)),
+        EXP_CONCAVE: Part(LOG, Player("ons"), (LATE_START, CHIRP, SLOW_CHIRP)),
+        STRONGLY_CONVEX: Part(LOG, Player("ogd-sc"), (LATE_START, CHIRP, SLOW_CHIRP)),
     }[kind]
     level = Part(law, slower, (SHORT_DUEL, SHORT_ALTERNATION))
     # On curved losses the rivals have the small-loss bound too, so only a poor tuning lacks it.

@@ -20,6 +20,7 @@ from checks.rates.measuring import Measurement
         ("minimax", "convex/variation", "slow-turn"),
         ("maler", "exp-concave/rounds", None),
         ("metagrad", "strongly-convex/rounds", "isotropic"),
+        ("maler", "strongly-convex/variation", "slow-chirp"),
         ("ons", "exp-concave/variation", "chirp"),
         ("oons", "exp-concave/variation", None),
     ],

@@ -46,7 +46,7 @@ def test_the_manual_grades_each_erratum_as_the_code_does():
     assert rows == list(GRADES.items())
     assert set(GRADES) <= set(FALSE)
     # Only a case of a theorem may take its grade from above. A step needs its own.
-    steps = {claim.name for claim in CLAIMS if claim.about.kind != "bound"}
+    steps = {claim.name for claim in CLAIMS if claim.about.kind not in ("bound", "rate")}
     assert steps.intersection(FALSE) == set(GRADES)
 
 
