@@ -185,7 +185,8 @@ def _of_a_library(function: Any, module: str) -> Any:
     elif isinstance(function, type) and _is_users_module(module, _file_of(module)):
         return function
     if run.kind is Precise:
-        stop(Stopped(f"it calls {top}.{name}"))
+        where = "compiled code" if top in ("numba", "_dynfunc") else top
+        stop(Stopped(f"it calls {name}, in {where}"))
     return function  # A proof goes on only if the arguments are constants.
 
 
