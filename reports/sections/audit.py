@@ -208,4 +208,4 @@ def _draw_lull(axes: Axes, lulls: list[Json]) -> None:
         axes.plot(rounds, [row[key] for row in lulls], label=label, **look)
     axes.set(title="strongly convex, a lull and then a strike", xlabel="$T$", ylabel="regret")
     charts.logarithmic(axes)
-    axes.legend(loc="center left")
+    axes.legend(loc="center left", bbox_to_anchor=(0, 0.6))

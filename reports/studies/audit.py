@@ -5,13 +5,22 @@ from collections.abc import Iterator
 
 from checks.paper.theorems.counterexample import NEGLIGIBLE, THEOREM_3
 from checks.paper.theorems.skipping import Lull, played_regret
+from checks.rates.battery import BATTERY, ISOTROPIC, LOUD_TURN, RARE_FEATURE
 from checks.rates.guarantees import audited
+from checks.rates.measuring import measure
 from checks.sweep import Case
 from reports.players import split
 from reports.studies.contenders import contender
 from reports.studies.plan import Json, Plan, case
 from unigrad import METHODS
-from unigrad.base.bank import STRONGLY_CONVEX
+from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
+
+# The report draws these families, so they are played even if an earlier one refutes the guarantee.
+_DRAWN = [
+    ("convex/variation", CONVEX, "variation-fixed", LOUD_TURN),
+    ("exp-concave/rounds", EXP_CONCAVE, "rounds", RARE_FEATURE),
+    ("strongly-convex/rounds", STRONGLY_CONVEX, "rounds", ISOTROPIC),
+]
 
 
 def cases(plan: Plan) -> Iterator[Case]:
@@ -26,7 +35,13 @@ def cases(plan: Plan) -> Iterator[Case]:
 
 
 def on_the_battery(player: str, guarantees: list[str], seed: int) -> Json:
-    results, measured = audited(contender(player), guarantees, seed, "quick")
+    subject = contender(player)
+    results, measured = audited(subject, guarantees, seed, "quick")
+    for name, kind, part, family in _DRAWN:
+        if name in guarantees and all(one.family != family.name for one in measured[kind]):
+            measured[kind].append(
+                measure(subject, kind, BATTERY[kind][part], family, seed, "quick")
+            )
     told = ("verdict", "witness", "message")
     curves = [
         {"class": kind, "family": one.family, "x": one.x, "regret": one.regret}
