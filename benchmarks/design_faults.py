@@ -19,7 +19,7 @@ from checks import select, verify
 from checks.paper import CLAIMS
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.methods import assembly
-from unigrad.methods.banks import anytime_pool, pool, universal
+from unigrad.methods.banks import anytime_pool, convex, pool, universal
 
 THEOREM_4, THEOREM_8 = "thm:unigrad-bregman-1grad", "thm:anytime"
 assemble = assembly.assemble
@@ -50,6 +50,10 @@ def never_hopeful(setting, bank):
     return state._replace(bank=state.bank._replace(optimistic=False))
 
 
+def longest_step(setting, optimistic):
+    return convex(setting, optimistic)._replace(slope=1e9)
+
+
 FAULTS = [
     without(EXP_CONCAVE),
     without(STRONGLY_CONVEX),
@@ -63,6 +67,8 @@ FAULTS = [
     ),
     Fault("pool starts at 1/2", "banks.pool", guesses(lambda g, T: g >= 0.5), STRONGLY_CONVEX),
     Fault("base learners without optimism", "assembly.assemble", never_hopeful, CONVEX),
+    Fault("no optimism, strongly convex", "assembly.assemble", never_hopeful, STRONGLY_CONVEX),
+    Fault("convex step that ignores V_T", "banks.convex", longest_step, CONVEX),
     Fault(
         "anytime pool that never grows",
         "banks.anytime_pool",
