@@ -84,7 +84,8 @@ def opening(part: Json) -> Iterator[Block]:
     yield Figure(
         "audit-separations",
         "Three sequences on which only the methods with the guarantee keep their regret low, and "
-        "the counterexample to Correct, with the constants of Theorem 3.",
+        "the counterexample to Correct, with the constants of Theorem 3. Regret below 0 is drawn "
+        "as 0.",
         functools.partial(_draw, players, lulls),
     )
 
@@ -183,15 +184,13 @@ def _draw(players: dict[str, Json], lulls: list[Json]) -> matplotlib.figure.Figu
         for name in (name for name in names if name in players):
             for curve in players[name]["curves"]:
                 if (curve["class"], curve["family"]) == (kind, family):
-                    axes.plot(curve["x"], curve["regret"], **charts.look(name))
+                    regrets = [max(regret, 0.0) for regret in curve["regret"]]
+                    axes.plot(curve["x"], regrets, clip_on=False, **charts.look(name))
                     shown.append(name)
         axes.set(title=title, xlabel=axis, ylabel="regret")
         if axes.lines:
             charts.logarithmic(axes, "x")
-        if axes.lines and family == "loud-turn":
-            charts.signed_logarithmic(axes, "y")
-        else:
-            axes.set_ylim(bottom=0)
+        axes.set_ylim(bottom=0)
     _draw_lull(grid[1, 1], lulls)
     if shown:
         charts.legend(figure, dict.fromkeys(shown))
@@ -208,4 +207,4 @@ def _draw_lull(axes: Axes, lulls: list[Json]) -> None:
         axes.plot(rounds, [row[key] for row in lulls], label=label, **look)
     axes.set(title="strongly convex, a lull and then a strike", xlabel="$T$", ylabel="regret")
     charts.logarithmic(axes)
-    axes.legend(loc="center left", bbox_to_anchor=(0, 0.6))
+    axes.legend(loc="center left", bbox_to_anchor=(0, 0.69))
