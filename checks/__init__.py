@@ -1,7 +1,6 @@
 """State an inequality as a claim, and get a verdict on it. The paper's claims are in `.paper`."""
 
-from typing import TYPE_CHECKING, Any
-
+from checks.auditing import audit
 from checks.engine.catalogue import load_claims, select
 from checks.engine.claims import About, Claim, claim
 from checks.engine.inequality import Inequality, Undecided, assume
@@ -37,14 +36,3 @@ __all__ = [
     "select",
     "verify",
 ]
-
-if TYPE_CHECKING:
-    from checks.rates.guarantees import audit
-else:
-
-    def __getattr__(name: str) -> Any:
-        if name != "audit":
-            raise AttributeError(f"module 'checks' has no attribute {name!r}")
-        from checks.rates.guarantees import audit  # on first use, since it loads the compiler
-
-        return audit

@@ -17,7 +17,7 @@ _GROUPS = {
     "eq:…": "Proof steps",
     "one-round": "Single rounds",
     "outside": "Borrowed results",
-    "from-below": "Checks from below",
+    "from-below": "From below",
     "practical": "Practical preset",
 }
 

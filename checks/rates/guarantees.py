@@ -1,4 +1,4 @@
-"""`audit`: which of the paper's six guarantees a learner has, on the battery."""
+"""Which of the paper's six guarantees a learner has, on the battery."""
 
 import functools
 from collections.abc import Callable, Iterable
@@ -37,29 +37,10 @@ class _Factory:
         return self._make(problem, rounds)()
 
 
-def audit(
-    learner: str | Player | Callable[..., OnlineLearner],
-    guarantees: Iterable[str] | None = None,
-    *,
-    seed: int = 0,
-    effort: str = "quick",
-) -> dict[str, Result]:
-    """A verdict on each of the named `guarantees`, which by default are all six.
-
-    `learner` is a method's name, `file.py:factory`, a `Player`, or a function that makes a learner.
-    A function gets those of the keywords domain, horizon, lipschitz, smoothness and curvature that
-    it accepts. `seed` turns the sequences, and `effort` "full" makes them four times as long.
-
-    A guarantee is refuted by a family of sequences on which regret grows faster than its law. It
-    holds if no family does, and the same families refute a control.
-    """
-    return audited(learner, guarantees, seed, effort)[0]
-
-
 def audited(
     learner: Any, guarantees: Iterable[str] | None, seed: int, effort: str
 ) -> tuple[dict[str, Result], dict[str, list[Measurement]]]:
-    """`audit`, with all that it measured, by class."""
+    """`checks.audit`, with all that it measured, by class."""
     seed = checked_settings(seed, effort, None)["seed"]
     names = [guarantees] if isinstance(guarantees, str) else list(guarantees or GUARANTEES)
     for name in names:

@@ -97,6 +97,7 @@ def _show(
         terminal.say("Tightness is the largest lhs / rhs found: above 1, the claim is false.")
     else:
         terminal.say("pass: proved, or holds. A refuted step does not refute its theorem.")
+        terminal.say("+N: that many more claims, with mixed verdicts.")
     unexpected = [row for row in rows if not row["as_expected"]]
     for row in rows:
         if not row["as_expected"] or (selected and row["verdict"] == "refuted"):
@@ -129,8 +130,10 @@ def _each_statement(rows: list[Json]) -> None:
             for part in group.parts
             if part not in repairs
         )
-        under = [f"repair {repair['verdict']}" for repair in repairs]
-        under += [f"{count} {word}" for word, count in counts.most_common()]
+        under = [f"{count} {word}" for word, count in counts.most_common()]
+        if repairs and len(under) > 1:  # too much for one line
+            under = [f"+{counts.total()}"]
+        under = [f"repair {repair['verdict']}" for repair in repairs] + under
         lines.append([group.title, group.label, printed, ", ".join(under)])
     terminal.table(["Statement", "Label", "Printed", "Its cases and steps"], lines)
 

@@ -1,5 +1,8 @@
 """The audit tells the methods apart. `benchmarks/audit.py` has the whole table."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -90,3 +93,8 @@ QUICK = ("no exp-concave learner", "no strongly-convex learner", "base learners 
 @pytest.mark.parametrize("fault", [f for f in FAULTS if f.name in QUICK], ids=lambda f: f.name)
 def test_a_fault_of_design_is_refuted_in_its_own_class(fault):
     assert catcher(fault).startswith(f"{fault.theorem}/rate/{fault.kind}/")
+
+
+def test_a_file_of_claims_does_not_pay_for_the_audit():
+    code = "import sys; from checks import *; audit; assert 'adversaries' not in sys.modules"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -14,9 +14,10 @@ from reports.studies import STUDIES
 NAME = "=1+<b>_x$&{%}\\[red]$"
 
 
-def test_stored_results_redraw_with_every_file(redrawn):
+def test_stored_results_redraw_with_every_file(redrawn, stored):
     page = (redrawn / "index.html").read_text(encoding="utf-8")
-    assert all(f'<section id="{name}">' in page for name in STUDIES)
+    assert set(STUDIES) - set(stored["parts"]) == {"audit"}  # the stored file is older than it
+    assert all(f'<section id="{name}">' in page for name in STUDIES if name != "audit")
     linked = re.findall(r'href="([^"#:]+)"', page)
     assert sum(name.endswith(".csv") for name in linked) == page.count("<table>")
     assert sum(name.endswith(".pdf") for name in linked) == page.count("<figure ")
