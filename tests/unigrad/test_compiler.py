@@ -17,6 +17,7 @@ from tests.unigrad.problems import DOMAINS, learner_for, play, some_losses
 from unigrad import compiler, loop
 from unigrad.domains import projection
 from unigrad.losses import tabulated
+from unigrad.meta import msmwc
 from unigrad.methods import ensemble
 
 LOSSES = some_losses("logistic-l2", 20)
@@ -83,3 +84,21 @@ def test_two_orders_of_compiling_give_the_same_code_and_the_same_bits(tmp_path):
 def test_a_vectorised_rule_may_not_call_a_builtin_that_would_inherit_its_flags():
     with pytest.raises(TypeError, match="calls max"):
         compiler.vectorised(lambda a, b: max(a, b))
+
+
+def test_the_experts_weights_do_not_depend_on_where_their_arrays_lie():
+    @numba.njit
+    def one_round(rate, anchor, loss, hint, weight, work):
+        msmwc.msmwc_update(rate, 16.0, anchor, loss, hint, work)
+        msmwc.msmwc_predict(rate, anchor, hint, weight, work)
+
+    rng = np.random.default_rng(0)
+    for size in [*range(2, 40)] * 5:
+        values, found = rng.uniform(0.01, 1, (6, size)), set()
+        for gap, direction in [(0, 1), (0, -1), (1, 1), (1, -1), (500, 1)]:
+            arrays = [row[:size] for row in np.zeros((6, size + gap))[::direction]]
+            for array, value in zip(arrays, values, strict=True):
+                array[:] = value
+            one_round(*arrays)
+            found.add(np.array(arrays).tobytes())
+        assert len(found) == 1, size

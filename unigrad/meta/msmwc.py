@@ -34,9 +34,12 @@ def normalise(rate: Array, log_weight: Array, weight: Array) -> None:
     total, exact = 1.0, equal_rates(rate)
     for _ in range(200):
         peak = largest(log_weight, rate.size)
-        total = 0.0
         for i in range(rate.size):
             weight[i] = math.exp(log_weight[i] - peak)
+        # The sum has a loop of its own. One that also writes runs on vectors only if its arrays
+        # lie far enough apart in memory, so the order of its sum would depend on their addresses.
+        total = 0.0
+        for i in range(rate.size):
             total += weight[i]
         if exact:
             break
