@@ -104,8 +104,8 @@ BUGS = [
     Bug(
         "multi-gradient: every learner gets g_t",
         "loop.py",
-        "loss_gradient(table, t, point, found)",
-        "loss_gradient(table, t, x, found)",
+        "gradient_at(feed, points[b], out[b])",
+        "assign(out[b], feed.found)",
     ),
     Bug(
         "pool: stops at 1/√T",

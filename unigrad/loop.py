@@ -1,61 +1,115 @@
 """The compiled loop that plays many rounds with no Python and no allocation in between."""
 
+import functools
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
+from unigrad.algebra import assign
 from unigrad.arrays import Array, Indices
-from unigrad.compiler import compiled, entry, perform
+from unigrad.base.rules import copy_vectors
+from unigrad.compiler import State, Step, Steps, bound, compiled, entry, perform, stack
+from unigrad.compiler.lanes import any_of
+from unigrad.learner import Learner
 from unigrad.loss_table import Table, loss_gradient, loss_value
+
+ROUND, ROW, REFUSED = range(3)
+
+
+class Feed(State):
+    """The losses, and how far they have been played."""
+
+    table: Table
+    most: float  # for the squared norm of a gradient
+    place: Indices  # the ROUND of the table, its ROW in a recording, and 1 if it is REFUSED
+    found: Array  # g_t, until it is known that the learner may see it
+    tally: Array  # this round's loss, the running total, and the rounding that the total has lost
 
 
 @compiled
-def write_row(source: Array, places: Indices, rows: Array, row: Indices) -> None:
-    """A step that records: it copies these `places` of `source` to the row of this round."""
-    out = rows[row[0]]
+def gradient_at(feed: Feed, x: Array, out: Array) -> None:
+    fits = loss_gradient(feed.table, feed.place[ROUND], x, out) <= feed.most
+    if any_of(~fits):
+        feed.place[REFUSED] = 1
+
+
+@compiled
+def gradients_at(feed: Feed, points: Array, out: Array) -> None:
+    """∇f_t(x_{t,i}) for each base learner."""
+    for b in range(len(points)):
+        gradient_at(feed, points[b], out[b])
+
+
+@compiled
+def pay(feed: Feed, x: Array, g: Array) -> None:
+    """Hand g_t over, and add f_t(x_t) to the total."""
+    tally = feed.tally
+    assign(g, feed.found)
+    tally[0] = loss_value(feed.table, feed.place[ROUND], x)
+    total = tally[1] + (tally[0] + tally[2])
+    tally[1], tally[2] = total, (tally[0] + tally[2]) - (total - tally[1])
+
+
+@compiled
+def write_row(feed: Feed, source: Array, places: Indices, rows: Array) -> None:
+    """Record: copy these `places` of `source` to the row of this round."""
+    out = rows[feed.place[ROW]]
     for k in range(len(places)):
         out[k] = source[places[k]]
 
 
 @entry
-def play(
-    steps: Any,
-    table: Table,
-    start: int,
-    stop: int,
-    longest: float,
-    x: Array,
-    g: Array,
-    points: Array,
-    gradients: Array,
-    scratch: Array,
-    tally: Array,
-    row: Indices,
-) -> int:
-    """Play rounds start … stop − 1, and return the first that was not played.
-
-    `steps` is the table of a round, which reads g_t from `g` and leaves the next decision in `x`.
-    A multi-gradient method also gets the `gradients` at its bank's `points`; others have no points.
-    A gradient beyond `longest` stops the loop before the learner sees it, and is left in the first
-    row of `scratch`. `tally` holds this round's loss, the running total, and the rounding that the
-    total has lost. `row` counts the rounds of this call.
-    """
-    found, point = scratch[0], scratch[1]
-    blocks, d, width = points.shape
+def _play(asking: Any, learning: Any, place: Indices, start: int, stop: int) -> int:
+    """Play rounds start … stop − 1, and return the first that was not played."""
     for t in range(start, stop):
-        for b in range(blocks):
-            for lane in range(width):
-                for k in range(d):
-                    point[k] = points[b, k, lane]
-                if not loss_gradient(table, t, point, found) <= longest * longest:
-                    return t
-                for k in range(d):
-                    gradients[b, k, lane] = found[k]
-        if not loss_gradient(table, t, x, found) <= longest * longest:
+        place[ROUND], place[ROW], place[REFUSED] = t, t - start, 0
+        perform(asking, 0)
+        if place[REFUSED]:
             return t
-        for k in range(d):
-            g[k] = found[k]
-        tally[0] = loss_value(table, t, x)
-        total = tally[1] + (tally[0] + tally[2])
-        tally[1], tally[2] = total, (tally[0] + tally[2]) - (total - tally[1])
-        row[0] = t - start
-        perform(steps, 0)
+        perform(learning, 0)
     return stop
+
+
+class Loop:
+    """Plays `learner` on rounds of a `table`, until its bank grows. `tally` is as in `Feed`.
+
+    `before` and `after` list what to record around each update, as the arguments of `write_row`.
+    """
+
+    def __init__(
+        self,
+        learner: Learner,
+        table: Table,
+        tally: Array,
+        before: Iterable[tuple[Array, Indices, Array]] = (),
+        after: Iterable[tuple[Array, Indices, Array]] = (),
+    ) -> None:
+        self._learner, self.state = learner, learner._state
+        x, bank, place = self.state.decision, self.state.bank, np.zeros(3, dtype=np.int64)
+        self._feed = feed = Feed(
+            table=table, most=learner._longest**2, place=place, found=np.zeros(len(x)), tally=tally
+        )
+        asking: list[Step] = [(gradient_at, feed, x, feed.found)]
+        paying: list[Step] = [(pay, feed, x, self.state.gradient)]
+        self._others = None
+        if not learner.one_gradient:
+            self._others = stack(*bank.gradient.shape[:2], width=bank.gradient.shape[2])
+            asking.append((gradients_at, feed, bank.decision, self._others))
+            paying.append((copy_vectors, bank.gradient, self._others))
+        first, last = ([(write_row, feed, *each) for each in part] for part in (before, after))
+        self._steps = Steps([*asking, *paying, *first, *last])
+        ours, asked = self._steps.table, len(asking)
+        update = len(ours) - len(last)
+        learning = np.concatenate([ours[asked:update], self.state.advance.table, ours[update:]])
+        given = ours[:asked], learning, place
+        self._play = functools.partial(bound(_play, *given, 0, 0), *given)
+
+    def __call__(self, start: int, stop: int) -> None:
+        """Play rounds start … stop − 1. A gradient that is too long raises ValueError, unseen."""
+        learner, reached = self._learner, self._play(start, stop)
+        learner._played(reached - start)
+        if reached < stop:
+            others = [] if self._others is None else self.state.bank.by_member(self._others)
+            gradients = np.array([self._feed.found, *others])
+            learner._refuse(gradients[np.argmax(np.hypot.reduce(gradients, axis=1, initial=0.0))])

@@ -9,10 +9,10 @@ import numpy as np
 
 from unigrad import arguments
 from unigrad.arrays import Array, Indices
-from unigrad.compiler import Step, Steps, flat
+from unigrad.compiler import flat
 from unigrad.learner import Learner, OnlineLearner, wants_function
 from unigrad.limits import require_memory
-from unigrad.loop import play, write_row
+from unigrad.loop import Loop
 from unigrad.losses.sequence import Losses
 from unigrad.losses.tabulated import Tabulated
 from unigrad.methods import assembly
@@ -129,16 +129,8 @@ def _run_ours(
         length = int(min(T - done, turn, learner._grows_after - learner.rounds))
         piece = {name: np.empty((length, *s.places.shape)) for name, s in (before | after).items()}
         if isinstance(losses, Tabulated):
-            row, scratch = np.zeros(1, dtype=np.int64), np.zeros((2, d))
-            first, last = _tape(before, piece, row), _tape(after, piece, row)
-            steps = np.concatenate([first.table, state.advance.table, last.table])
-            vectors = state.decision, state.gradient, *state.queries(), scratch
-            stop = play(
-                steps, losses.table, done, done + length, learner._longest, *vectors, tally, row
-            )
-            learner._played(stop - done)
-            if stop < done + length:
-                learner._refuse(scratch[0])
+            loop = Loop(learner, losses.table, tally, _tape(before, piece), _tape(after, piece))
+            loop(done, done + length)
         else:
             for place, t in enumerate(range(done, done + length)):
                 tally[0] = losses.value(t, state.decision)
@@ -198,14 +190,15 @@ def _require_room(rounds: int, sources: list[_Source]) -> None:
         require_memory(need, f"A trace of {rounds:,} rounds", 'Pass record="totals" to run.')
 
 
-def _tape(sources: dict[str, _Source], piece: dict[str, Array], row: Indices) -> Steps:
-    """The steps that copy each source to its row of `piece`."""
-    steps: list[Step] = [
-        (write_row, memory, places.reshape(-1), piece[name].reshape(-1, places.size), row)
+def _tape(
+    sources: dict[str, _Source], piece: dict[str, Array]
+) -> list[tuple[Array, Indices, Array]]:
+    """Each source, with its rows of `piece`."""
+    return [
+        (memory, places.reshape(-1), piece[name].reshape(-1, places.size))
         for name, (memory, places) in sources.items()
         if places.size
     ]
-    return Steps(steps)
 
 
 def _join(parts: list[Array], name: str) -> Array:

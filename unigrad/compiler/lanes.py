@@ -161,6 +161,16 @@ def exp(a: Lanes) -> Lanes:
     return np.exp(a)
 
 
+def plain_exp(a: Lanes) -> Lanes:
+    """eᵃ, one lane at a time. It is slower than `exp`, and a lane gets a single number's bits."""
+    return np.exp(a)
+
+
+def fused(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+    """ab + c, rounded in the same way for lanes and for a single number."""
+    return a * b + c
+
+
 def any_of(mask: Lanes) -> bool:
     return bool(np.any(mask))
 
@@ -250,6 +260,8 @@ _define(larger, "nn", "n", _larger)
 _define(smaller, "nn", "n", _smaller)
 _define(sqrt, "n", "n", lambda builder, a: _call(builder, "sqrt", a))
 _define(exp, "n", "n", _exp)
+_define(plain_exp, "n", "n", lambda builder, a: _call(builder, "exp", a))
+_define(fused, "nnn", "n", lambda builder, *values: _call(builder, "fmuladd", *values))
 _define(any_of, "m", "M", _any)
 _define(sum_of, "n", "N", _across(lambda builder, a, b: builder.fadd(a, b)))
 _define(max_of, "n", "N", _across(_larger))

@@ -4,8 +4,6 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from unigrad.arrays import Array
 from unigrad.base.bank import Bank
 from unigrad.base.rules import base_predict, base_update, surrogate_gradients
@@ -40,11 +38,6 @@ class Ensemble:
 
     def __new__(cls, *fields: Any, **_: Any) -> Any:
         return fields if fields else object.__new__(cls)  # as for a State
-
-    def queries(self) -> tuple[Array, Array]:
-        """The points besides x_t that need a gradient, and where those gradients go."""
-        blocks = slice(0 if self.one_gradient else None)
-        return np.asarray(self.bank.decision[blocks]), np.asarray(self.bank.gradient[blocks])
 
     def learn(self) -> list[Step]:
         """The steps that learn from round t.
