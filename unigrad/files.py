@@ -12,7 +12,10 @@ _SAID = "UNIGRAD_CACHE_UNWRITABLE"
 
 def cache_folder() -> Path:
     """The folder for compiled code and finished cases: `UNIGRAD_CACHE`, else the user's cache."""
-    return Path(os.environ.get("UNIGRAD_CACHE") or user_cache_path("unigrad"))
+    try:
+        return Path(os.environ.get("UNIGRAD_CACHE") or user_cache_path("unigrad"))
+    except RuntimeError:  # A user without a home, as in a container, gets one that cannot be made.
+        return Path(os.devnull, "unigrad")
 
 
 def say_unwritable(folder: Path, error: OSError) -> None:

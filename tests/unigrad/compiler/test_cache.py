@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from unigrad.files import cache_folder
+
 ROOT = Path(__file__).parents[3]
 PROJECT = "import unigrad; print(unigrad.Ball(2).project([3, 4]).round(9).tolist())"
 COMPILING, RIGHT = "compiling the update rules", "[0.6, 0.8]\n"
@@ -60,3 +62,23 @@ def test_without_a_writable_folder_it_says_so_once_and_never_runs_old_code(tmp_p
     changed = rules.read_text("utf-8").replace("total += a[k] * b[k]", "total += 4 * a[k] * b[k]")
     rules.write_text(changed, "utf-8")
     assert project(blocked / "cache", tmp_path, **nowhere)[0] == "[0.3, 0.4]\n"
+
+
+def test_a_change_in_a_rule_of_another_file_is_compiled_again(filled, tmp_path):
+    shutil.copytree(ROOT / "unigrad", tmp_path / "unigrad", ignore=shutil.ignore_patterns("__py*"))
+    cache = shutil.copytree(filled, tmp_path / "cache")
+    assert project(cache, tmp_path) == (RIGHT, "")
+    rules = tmp_path / "unigrad" / "algebra.py"
+    changed = rules.read_text("utf-8").replace("total += a[k] * b[k]", "total += 4 * a[k] * b[k]")
+    rules.write_text(changed, "utf-8")
+    assert project(cache, tmp_path)[0] == "[0.3, 0.4]\n"
+
+
+def test_a_user_without_a_home_has_no_cache(monkeypatch):
+    def homeless(_):
+        raise RuntimeError("could not determine the home directory")
+
+    monkeypatch.delenv("UNIGRAD_CACHE", raising=False)
+    monkeypatch.setattr("unigrad.files.user_cache_path", homeless)
+    with pytest.raises(OSError):
+        cache_folder().mkdir(parents=True)
