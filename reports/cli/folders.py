@@ -23,8 +23,10 @@ def witness_folder(chosen: Path | None, out: Path | None) -> Path:
         return chosen
     if out is not None:
         return out / "witnesses"
-    if os.access(".", os.W_OK):
-        return Path(".unigrad", "witnesses")
+    usual = Path(".unigrad", "witnesses")
+    nearest = next(filter(os.path.exists, map(str, (usual, usual.parent))), ".")
+    if os.path.isdir(nearest) and os.access(nearest, os.W_OK):
+        return usual
     from checks.sweep.store import is_writable
     from unigrad.files import cache_folder
 

@@ -1,5 +1,6 @@
 """What the command does to its process: streams, the search path, and the exit status."""
 
+import contextlib
 import io
 import os
 import sys
@@ -21,6 +22,9 @@ def run_command(command: Callable[[], object]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL)
+    # A user's code prints in worker processes too, and they start before SPELL is known.
+    encoding = os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
+    os.environ["PYTHONIOENCODING"] = f"{encoding}:backslashreplace"
     try:
         sys.path.sort(key=_hides_ours)
         command()
@@ -50,6 +54,9 @@ def _status_after(error: BaseException) -> int:
     if isinstance(error, BrokenPipeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Python flushes once more as it ends
         return terminal.UNREAD
-    traceback.print_exception(error)
-    terminal.remark("unigrad crashed. This is no verdict: please report the lines above.", "red")
+    with contextlib.suppress(OSError):  # Standard error may be what failed, as on a full disk.
+        traceback.print_exception(error)
+        terminal.remark(
+            "unigrad crashed. This is no verdict: please report the lines above.", "red"
+        )
     return terminal.CRASHED

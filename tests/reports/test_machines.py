@@ -24,14 +24,14 @@ CLAIM = (
 )
 
 
-def python(*words, folder, stdout=subprocess.PIPE, **environment):
+def python(*words, folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **environment):
     path = os.pathsep.join([*environment.pop("before", []), str(ROOT)])
     return subprocess.run(
         [sys.executable, *words],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": path} | environment,
         stdout=stdout,
-        stderr=subprocess.PIPE,
+        stderr=stderr,
         encoding="latin-1",
     )
 
@@ -45,6 +45,7 @@ def command(unigrad, monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(SystemExit) as ending:
             patch.setattr("sys.argv", ["unigrad", *words])
             patch.setattr("sys.path", list(sys.path))
+            patch.setenv("PYTHONIOENCODING", encoding)
             patch.setattr("sys.excepthook", sys.excepthook)
             patch.setattr("sys.stdout", streams[0])
             patch.setattr("sys.stderr", streams[1])
@@ -66,6 +67,18 @@ def test_help_and_lists_in_a_narrow_encoding(command, encoding):
 def test_only_what_the_encoding_lacks_is_spelt_out():
     assert within("cp1252", "é x² ≤ αΣ₁ 数") == "é x² <= alphaSigma_1 <U+6570>"
     assert within("ascii", "é x² ½") == "e x^2 1/2"
+
+
+def test_what_a_learner_prints_in_a_worker_does_not_break_it(command):
+    Path("mine.py").write_text(
+        "class Talks:\n"
+        "    def predict(self): return [0.0, 0.0]\n"
+        "    def update(self, gradient): print('η')\n",
+        "utf-8",
+    )
+    words = ("stress", "--method", "mine.py:Talks", "--rounds", "2", "--evaluations", "10")
+    status, printed, _ = command(*words, "--jobs", "1", encoding="cp1252")
+    assert status == 0, printed
 
 
 def test_files_are_utf_8_in_any_locale(home, tmp_path):
@@ -101,6 +114,13 @@ def test_a_reader_that_stops_is_no_verdict(tmp_path):
     done = python("-m", "reports", "list", "studies", folder=tmp_path, stdout=writing)
     os.close(writing)
     assert (done.returncode, done.stderr) == (141, "")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="the test needs a full disk")
+def test_a_log_on_a_full_disk_is_no_verdict(tmp_path):
+    with open("/dev/full", "w") as log:
+        done = python("-m", "reports", "list", "studies", folder=tmp_path, stdout=log, stderr=log)
+    assert done.returncode == 3
 
 
 def test_a_failure_in_drawing_keeps_the_results(unigrad, monkeypatch):
@@ -152,3 +172,9 @@ def test_a_command_goes_on_without_a_cache_and_says_so_once(unigrad, monkeypatch
     access = os.access
     monkeypatch.setattr("os.access", lambda path, *how: path != "." and access(path, *how))
     assert unigrad(*words, "--jobs", 1).stderr.count("without a cache") == 1
+
+
+def test_witnesses_go_to_the_cache_if_their_usual_folder_cannot_be_made(unigrad, home):
+    Path(".unigrad").touch()
+    refuted, _ = unigrad.json("verify", "lem:tune-eta-2", "--jobs", 1)["claims"]
+    assert Path(refuted["witness_file"]).parent == home / "witnesses"
