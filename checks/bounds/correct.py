@@ -8,7 +8,7 @@ import numpy as np
 from checks.bounds import parts
 from checks.bounds.drivers import Driver
 from checks.bounds.parts import absorb_root, rate
-from unigrad.base.bank import CONVEX, STRONGLY_CONVEX
+from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.meta.mom import middle_count, top_rates
 from unigrad.methods.assembly import loss_scale, members
 from unigrad.methods.banks import Setting, pool
@@ -37,7 +37,9 @@ def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Ite
     """
     G, D, T = setting.lipschitz, setting.domain.diameter, setting.horizon or 1
     kappa, dim = setting.constants.kappa, setting.domain.dim
-    kind = kind if setting.constants.centred else CONVEX
+    # A game player has no Newton learners, and exp-concave losses are convex too.
+    if not setting.constants.centred or (setting.method, kind) == ("game", EXP_CONCAVE):
+        kind = CONVEX
     surrogates, (Q, leak, peak) = METHODS[setting.method].one_gradient, driver
     entropy, second_order = meta_terms(setting)
     moves = movement_budget(setting)

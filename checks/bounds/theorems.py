@@ -51,7 +51,7 @@ def variation_bound(setting: Setting, kind: str, curvature: float, V: Any, round
     """The bound of the method's own theorem. It grows with `V`, or V_T, which `minimax` ignores.
 
     `setting` is `learner.setting`. The losses are of the class `kind`, with the `curvature` λ or α,
-    and there are T `rounds`.
+    and there are T `rounds`. Unlike `regret_bound`, it does not check that a theorem applies.
     """
     if setting.method == "bregman":
         return min(bregman.multi_gradient(setting, kind, curvature, V), default=math.inf)
@@ -85,10 +85,8 @@ def regret_bound(setting: Setting, instance: Instance) -> float | None:
     outside its assumptions. Correct as printed has no logarithmic bound, so on curved losses it
     gets the convex one. With `centred=True` it gets that of the losses' class.
     """
-    method, (G, D, L) = (
-        setting.method,
-        (setting.lipschitz, setting.domain.diameter, setting.smoothness),
-    )
+    method = setting.method
+    G, D, L = setting.lipschitz, setting.domain.diameter, setting.smoothness
     if method not in BOUNDED:
         return None
     constants = (
@@ -96,11 +94,11 @@ def regret_bound(setting: Setting, instance: Instance) -> float | None:
     )
     if constants != METHODS[method].constants(G, D, L):
         return None
+    if instance.violates not in (None, "smoothness"):
+        return None
     if method != "minimax" and (instance.violates or instance.smoothness > L):
         return None
-    # A game player has no Newton learners, and exp-concave losses are convex too.
-    kind = "convex" if method == "game" and instance.kind == "exp-concave" else instance.kind
-    V = instance.variation
+    kind, V = instance.kind, instance.variation
     if V is None:
         V = instance.losses.variation(instance.domain).upper
     bound = float(variation_bound(setting, kind, instance.curvature, V, len(instance.losses)))

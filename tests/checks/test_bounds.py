@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import unigrad
-from adversaries import CLASSES, Arena, kinked, sequence
+from adversaries import CLASSES, Arena, contaminated, kinked, sequence
 from checks.bounds import BOUNDED, parts, regret_bound, variation_bound
 from checks.paper.runs import new_learner
 from checks.paper.scenarios import Scenario
@@ -51,6 +51,20 @@ def test_no_bound_is_offered_where_no_theorem_applies():
         (new_learner("bregman++", plain), kinked(arena, 64)),
     ]:
         assert regret_bound(learner.setting, instance) is None
+
+
+def test_proposition_2_needs_the_curvature_but_not_smoothness():
+    arena = Arena(unigrad.Ball(2), "strongly-convex")
+    setting = unigrad.make("minimax", arena.domain, horizon=64, lipschitz=1.0).setting
+    assert regret_bound(setting, kinked(arena, 64)) > 0
+    assert regret_bound(setting, contaminated(arena, 64, 64)) is None
+
+
+def test_a_game_player_has_no_newton_learner_and_so_no_bound_of_theirs():
+    ball = unigrad.Ball(2, 0.25)
+    player = unigrad.make("game", ball, horizon=4096, lipschitz=1.0, smoothness=1.0, centred=True)
+    convex = variation_bound(player.setting, "convex", 0.0, 100.0, 4096)
+    assert variation_bound(player.setting, "exp-concave", 0.05, 100.0, 4096) == convex
 
 
 @pytest.mark.parametrize("method", ["correct", "correct++", "game"])
