@@ -3,7 +3,8 @@
 import pathlib
 import pkgutil
 
-# This package would hide a user's bare folder reports/, so its modules join ours.
+# This package would hide a user's bare folder reports/, so its modules join ours. `bare_folders` is
+# not imported for that: until the command has sorted sys.path, `unigrad` may be a user's namesake.
 __path__ += [
     folder
     for folder in pkgutil.extend_path(list[str](), __name__)

@@ -186,7 +186,7 @@ STATEMENTS = {
     ),
     "lem:optimistic-mlprod": Statement(
         "Lemma 8",
-        "Optimistic-Adapt-ML-Prod, as eq:omlprod prints it, has regret C₀√(1 + Σ(r − m)²) + C₂.",
+        "Optimistic-Adapt-ML-Prod, as Eq. (4.5) prints it, has regret C₀√(1 + Σ(r − m)²) + C₂.",
         r"\sum_t r_{t,i} \le C_0\sqrt{1 + \sum_t (r_{t,i} - m_{t,i})^2} + C_2",
         "losses in [0, 1]",
     ),
