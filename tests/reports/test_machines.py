@@ -178,3 +178,13 @@ def test_witnesses_go_to_the_cache_if_their_usual_folder_cannot_be_made(unigrad,
     Path(".unigrad").touch()
     refuted, _ = unigrad.json("verify", "lem:tune-eta-2", "--jobs", 1)["claims"]
     assert Path(refuted["witness_file"]).parent == home / "witnesses"
+
+
+def test_workers_do_not_repeat_that_there_is_no_cache(tmp_path):
+    (tmp_path / "file").touch()
+    code = (
+        "from checks.sweep import Case, run_cases\n"
+        "print(run_cases([Case('checks.sweep.store:is_writable')], apart=True))"
+    )
+    done = python("-c", code, folder=tmp_path, UNIGRAD_CACHE=str(tmp_path / "file" / "cache"))
+    assert done.stdout == "[False]\n" and done.stderr.count("without a cache") == 1
