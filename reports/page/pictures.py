@@ -7,7 +7,6 @@ import warnings
 from typing import Any
 
 import matplotlib.style
-import ziamath
 
 from reports.page.blocks import Figure
 from reports.page.charts import STYLE
@@ -42,6 +41,8 @@ def svg_address(svg: bytes) -> str:
 def formula_address(latex: str) -> str | None:
     """None if it is not a formula that ziamath can set; the page then shows its source."""
     try:
+        import ziamath  # It looks for fonts in the user's home, and raises if there is none.
+
         return svg_address(ziamath.Latex(latex, size=17).svg().encode())
     except Exception:  # its parser has no common error, and the LaTeX may be a user's
         return None

@@ -135,6 +135,18 @@ def test_a_failure_in_drawing_keeps_the_results(unigrad, monkeypatch):
     assert kept.read_bytes() == before
 
 
+@pytest.mark.skipif(os.name != "posix", reason="the test hides the user's account")
+def test_a_page_is_drawn_for_a_user_without_a_home(home, tmp_path):
+    code = (
+        "import os, pwd; os.environ.pop('HOME', None); pwd.getpwuid = {}.__getitem__\n"
+        "from reports.cli import main; main()"
+    )
+    words = ("verify", "lem:AM-GM", "--jobs", "1", "--out", "page")
+    done = python("-c", code, *words, folder=tmp_path, MPLCONFIGDIR=str(tmp_path))
+    assert done.returncode == 0, done.stderr
+    assert r"\sqrt{xy}" in (tmp_path / "page/index.html").read_text("utf-8")
+
+
 def test_a_users_bare_folders_still_import(tmp_path):
     names = ("reports", "checks", "adversaries")
     for name in names:
