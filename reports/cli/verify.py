@@ -121,7 +121,8 @@ def _each_statement(rows: list[Json]) -> None:
     lines, others = [], []
     for group in statements.grouped(rows):
         printed = terminal.verdict(group.printed["verdict"]) if group.printed else ""
-        repairs = [part for part in group.parts if part["name"] == f"{group.label}/repaired"]
+        own_repair = f"{group.label}/repaired", "repair"
+        repairs = [part for part in group.parts if (part["name"], part["kind"]) == own_repair]
         counts = Counter(part["verdict"] for part in group.parts if part not in repairs)
         passed, failed = counts.pop("proved", 0) + counts.pop("holds", 0), counts.pop("refuted", 0)
         others += [f"{group.title} also has {count} {word}." for word, count in counts.items()]

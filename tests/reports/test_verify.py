@@ -87,6 +87,7 @@ def test_the_summary_has_a_line_a_statement_and_the_unexpected_in_full(unigrad, 
     shown = unigrad("verify", status=1).stdout
     starts = [line.split()[:3] for line in shown.splitlines()[2:35]]
     assert starts == [[*entry.number.split(), label] for label, entry in STATEMENTS.items()]
+    assert "prop:smoothness holds 2" in " ".join(shown.split())  # it has no repair but in name
     assert 'lhs = 3.0\n  rhs = 2.0\n  witness = {"b": 0.125}' in shown
     assert "Not as expected: lem:sum." in shown
     every = unigrad("verify", "--all", status=1, columns=120).stdout
