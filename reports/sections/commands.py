@@ -70,7 +70,7 @@ def stress(part: Json) -> Section:
     ]
     caption = (
         "The worst regret that the search found. Some sequence forces the lower bound on any "
-        "learner, and the trivial bound is GDT."
+        "learner, and the trivial bound is GDT, or GT for expert advice."
     )
     blocks: list[Block] = [ResultTable("stress-results", caption, lines, in_summary=True)]
     return Section("stress", "Stress test", blocks, headline=" ".join(map(_outcome, results)))

@@ -50,7 +50,7 @@ def section(part: Json) -> Section:
     findings = [
         laws.judged(
             f"Algorithm 6 has the rates of the table of games, with {constants}.",
-            {f"{r['play']} {r['game']}": [fit(_law(r), r)] for r in rows if r["player"] == player},
+            {f"{r['play']} {r['game']}": fit(_law(r), r) for r in rows if r["player"] == player},
         )
         for player, constants in (
             ("game", "its theorem's constants"),

@@ -41,30 +41,22 @@ def beside_control(part: Json, *sweep: str) -> Callable[[str, Json], Fit]:
     return lambda law, row: (law, growth_of(row), controls.get(tuple(map(row.get, sweep))))
 
 
-def judged(claim: str, cases: dict[str, list[Fit]], criterion: str = CRITERION) -> Answer:
-    """A named case is some fits, each of which must meet its law."""
-    outcomes: dict[str, bool | None] = {}
-    for name, fits in cases.items():
-        each = [meets(*fit) for fit in fits]
-        outcomes[name] = False if False in each else None if None in each else True
+def judged(claim: str, cases: dict[str, Fit]) -> Answer:
+    """Each named case must meet its law."""
+    outcomes = {name: meets(*fit) for name, fit in cases.items()}
     passed = list(outcomes.values())
     measured = f"Met in {passed.count(True)} of {len(passed)} cases."
     for words, wanted in (("Grows faster", False), ("Undecided", None)):
-        worst = {
-            name: max(fit[1].exponent for fit in cases[name] if meets(*fit) is wanted)
-            for name, outcome in outcomes.items()
-            if outcome is wanted
-        }
+        worst = {name: fit[1].exponent for name, fit in cases.items() if outcomes[name] is wanted}
         if len(worst) > 2:
             span = f"{min(worst.values()):.2f} to {max(worst.values()):.2f}"
             measured += f" {words} in {len(worst)}, with p from {span}."
         elif worst:
             listed = "; ".join(f"{name} (p = {p:.2f})" for name, p in worst.items())
             measured += f" {words}: {listed}."
-    every = (fit for fits in cases.values() for fit in fits)
-    if why := next(filter(None, (why_undecided(*fit) for fit in every)), None):
+    if why := next(filter(None, (why_undecided(*fit) for fit in cases.values())), None):
         measured += f" In the first undecided sweep, {why}."
-    return Answer(claim, criterion, measured, overall(passed))
+    return Answer(claim, CRITERION, measured, overall(passed))
 
 
 def at_effort(findings: list[Answer], effort: str) -> list[Answer]:

@@ -77,7 +77,7 @@ def section(part: Json) -> Section:
         draw = functools.partial(_draw, [row for row in rows if row["dial"] == dial])
         blocks.append(Figure(f"scaling-{dial}", caption, draw))
     blocks += [_laws(rows), Heading("Exponents and costs"), comparison.table(rows)]
-    return Section("scaling", "Scaling", blocks, [], _headline(rows))
+    return Section("scaling", "Scaling", blocks, headline=_headline(rows))
 
 
 def _headline(rows: list[Json]) -> str:

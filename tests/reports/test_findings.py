@@ -28,18 +28,17 @@ def with_exponent(rows, exponent):
     return [row | {"growth": row["growth"] | interval} for row in rows]
 
 
-@pytest.mark.parametrize(("module", "name"), [(games, "games")])
 @pytest.mark.parametrize(
     ("exponent", "control", "outcome"),
     [(-0.6, 1.0, "yes"), (1.0, 1.0, "no"), (-0.6, -0.6, "undecided"), (-0.6, None, "undecided")],
 )
-def test_a_rate_needs_a_control_that_is_rejected(stored, module, name, exponent, control, outcome):
-    part = stored["parts"][name]
+def test_a_rate_needs_a_control_that_is_rejected(stored, exponent, control, outcome):
+    part = stored["parts"]["games"]
     part["rows"] = with_exponent(part["rows"], exponent)
     if control is not None:
         part["controls"] = with_exponent(part["rows"], control)
-    assert set(outcomes(module, part | {"effort": "full"})) == {outcome}
-    assert set(outcomes(module, part | {"effort": "quick"})) == {"undecided"}
+    assert set(outcomes(games, part | {"effort": "full"})) == {outcome}
+    assert set(outcomes(games, part | {"effort": "quick"})) == {"undecided"}
 
 
 @pytest.mark.parametrize(
