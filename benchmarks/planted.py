@@ -164,8 +164,8 @@ BUGS = [
     Bug(
         "mom: previous weights never stored",
         MOM,
-        "abs(new[b] - q[b])",
-        "abs(new[b] - new[b] / (new[b] + 1e-300) / state.experts)",
+        "abs(weight - q[b])",
+        "abs(weight - weight / (weight + 1e-300) / state.experts)",
     ),
     Bug("correct: top correction dropped", CASCADE, "state.gamma_top * mom.movement[b]", "0.0"),
     Bug(

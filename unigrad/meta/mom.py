@@ -9,9 +9,19 @@ from unigrad.arrays import Array
 from unigrad.compiler import State, compiled, flat, vectorised
 from unigrad.compiler.lanes import WIDTH, sum_of
 from unigrad.meta.blocks import in_blocks, in_line
-from unigrad.meta.msmwc import BIAS, msmwc_predict, msmwc_update
+from unigrad.meta.msmwc import (
+    BIAS,
+    charged,
+    exponentials,
+    hinted,
+    lower,
+    msmwc_predict,
+    msmwc_update,
+)
 
 _DERIVED = "mid_rate", "top_work", "mid_work"
+# So many middle learners take each part of a rule in turn. Alone, one would wait for its own sums.
+_GROUP = 6
 
 
 class MoM(State):
@@ -32,7 +42,7 @@ class MoM(State):
     mid_loss: Array  # ℓ_mid, of the same shape
     movement: Array  # ‖q_{t,j} − q_{t−1,j}‖₁², for each j
     top_work: Array
-    mid_work: Array  # two rows
+    mid_work: Array  # a row for each of a group of middle learners
 
 
 def middle_count(horizon: int) -> int:
@@ -48,7 +58,7 @@ def top_rates(c0: float, count: int) -> Array:
 def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> MoM:
     """With a middle learner for each of the top layer's rates."""
     count, lanes = len(rate), np.arange(WIDTH)
-    top, middle = in_blocks(8, count), in_blocks(2 * rows + 2, experts)
+    top, middle = in_blocks(8, count), in_blocks(2 * rows + _GROUP, experts)
     log_anchor, weight = in_blocks(2, count, experts)
     in_line(top, count)[:2] = rate, np.log(rate**2 / np.sum(rate**2))
     in_line(weight, experts)[:] = 1 / experts
@@ -67,10 +77,10 @@ def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> 
         mid_log_anchor=log_anchor,
         mid_weight=weight,
         mid_hint=middle[:rows],
-        mid_loss=middle[rows:-2],
+        mid_loss=middle[rows:-_GROUP],
         movement=top[6],
         top_work=top[7],
-        mid_work=middle[-2:],
+        mid_work=middle[-_GROUP:],
     )
 
 
@@ -90,14 +100,21 @@ def row_of(rows: Array, j: int) -> Array:
 @compiled
 def predict_middle(state: MoM) -> None:
     """Each q_{t,j} of Eq. (3.10), from `mid_hint`, and how far it has moved."""
-    eps, log_q_hat, work = state.mid_rate, state.mid_log_anchor, state.mid_work
-    for j in range(len(eps)):
-        q, new, moved = state.mid_weight[j], work[1], 0.0
-        msmwc_predict(eps[j], True, log_q_hat[j], row_of(state.mid_hint, j), new, work[0])
-        for b in range(len(q)):
-            moved += abs(new[b] - q[b])
-            q[b] = new[b]
-        flat(state.movement)[j] = sum_of(moved) ** 2
+    eps, log_q_hat, new = state.mid_rate, state.mid_log_anchor, state.mid_work
+    peak = total = flat(state.top_work)
+    for first in range(0, len(eps), _GROUP):
+        last = min(first + _GROUP, len(eps))
+        for j in range(first, last):
+            peak[j] = hinted(eps[j], True, log_q_hat[j], row_of(state.mid_hint, j), new[j - first])
+        for j in range(first, last):
+            total[j] = exponentials(new[j - first], peak[j], new[j - first])
+        for j in range(first, last):
+            q, unscaled, share, moved = state.mid_weight[j], new[j - first], 1.0 / total[j], 0.0
+            for b in range(len(q)):
+                weight = share * unscaled[b]
+                moved += abs(weight - q[b])
+                q[b] = weight
+            flat(state.movement)[j] = sum_of(moved) ** 2
 
 
 @compiled
@@ -118,9 +135,12 @@ def predict_top(state: MoM, weight: Array) -> None:
 def mom_update(state: MoM) -> None:
     """Both layers' q̂_{t+1} of Eqs. (3.10) and (3.11), from `mid_loss`."""
     bias, eps, log_q_hat, q = state.bias, state.mid_rate, state.mid_log_anchor, state.mid_weight
+    peak = flat(state.top_work)
     for j in range(len(q)):
         loss, hint = row_of(state.mid_loss, j), row_of(state.mid_hint, j)
         flat(state.top_loss)[j] = sum_of(dot(loss, q[j])) + flat(state.top_correction)[j]
-        msmwc_update(eps[j], True, bias, log_q_hat[j], loss, hint, state.mid_work[0])
+        peak[j] = charged(eps[j], True, bias, log_q_hat[j], loss, hint)
+    for j in range(len(q)):
+        lower(log_q_hat[j], peak[j])
     loss, hint = state.top_loss, state.top_hint
     msmwc_update(state.top_rate, False, bias, state.top_log_anchor, loss, hint, state.top_work)

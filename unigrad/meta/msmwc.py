@@ -15,13 +15,53 @@ import math
 from unigrad.algebra import dot, largest
 from unigrad.arrays import Array
 from unigrad.compiler import vectorised
-from unigrad.compiler.lanes import exp, sum_of
+from unigrad.compiler.lanes import exp, larger, max_of, sum_of
 
 BIAS = 16.0  # b = 16 ε (ℓ − m)²
 
 
 @vectorised
-def normalise(rate: Array, equal: bool, log_weight: Array, weight: Array) -> None:
+def hinted(rate: Array, equal: bool, log_anchor: Array, hint: Array, out: Array) -> float:
+    """log p_t before it is normalised. Returns the largest."""
+    peak = -math.inf
+    for b in range(len(log_anchor)):
+        eps = rate[0 if equal else b]
+        out[b] = log_p = log_anchor[b] - eps * hint[b]
+        peak = larger(peak, log_p)
+    return max_of(peak)
+
+
+@vectorised
+def charged(
+    rate: Array, equal: bool, bias: float, log_anchor: Array, loss: Array, hint: Array
+) -> float:
+    """log p̂_{t+1} before it is normalised. b_t is bias · ε (ℓ_t − m_t)². Returns the largest."""
+    peak = -math.inf
+    for b in range(len(log_anchor)):
+        eps = rate[0 if equal else b]
+        log_anchor[b] -= eps * (loss[b] + bias * eps * (loss[b] - hint[b]) ** 2)
+        peak = larger(peak, log_anchor[b])
+    return max_of(peak)
+
+
+@vectorised
+def exponentials(log_weight: Array, peak: float, weight: Array) -> float:
+    """exp(log weight − peak) for each expert. Returns their sum."""
+    total = 0.0
+    for b in range(len(weight)):
+        weight[b] = unscaled = exp(log_weight[b] - peak)
+        total += unscaled
+    return sum_of(total)
+
+
+@vectorised
+def lower(log_weight: Array, amount: float) -> None:
+    for b in range(len(log_weight)):
+        log_weight[b] -= amount
+
+
+@vectorised
+def normalise(rate: Array, equal: bool, log_weight: Array, peak: float, weight: Array) -> None:
     """Subtract εᵢν from each log weight, with the multiplier ν that makes the weights sum to 1.
 
     The logarithm of the sum is convex and decreasing in ν, so Newton's method finds ν from any
@@ -29,11 +69,7 @@ def normalise(rate: Array, equal: bool, log_weight: Array, weight: Array) -> Non
     """
     total = 1.0
     for _ in range(200):
-        peak, sums = largest(log_weight), 0.0
-        for b in range(len(weight)):
-            weight[b] = unscaled = exp(log_weight[b] - peak)
-            sums += unscaled
-        total = sum_of(sums)
+        total = exponentials(log_weight, peak, weight)
         if equal:
             break
         log_sum = peak + math.log(total)
@@ -45,6 +81,7 @@ def normalise(rate: Array, equal: bool, log_weight: Array, weight: Array) -> Non
                 weight[b] *= 1.0 - rate[b] * multiplier
             total *= 1.0 - log_sum
             break
+        peak = largest(log_weight)
     share = 1.0 / total
     for b in range(len(weight)):
         weight[b] *= share
@@ -55,23 +92,16 @@ def msmwc_predict(
     rate: Array, equal: bool, log_anchor: Array, hint: Array, weight: Array, work: Array
 ) -> None:
     """p_t = argmin ⟨m_t, p⟩ + D_ψ(p, p̂_t)."""
-    for b in range(len(log_anchor)):
-        eps = rate[0 if equal else b]
-        work[b] = log_anchor[b] - eps * hint[b]
-    normalise(rate, equal, work, weight)
+    normalise(rate, equal, work, hinted(rate, equal, log_anchor, hint, work), weight)
 
 
 @vectorised
 def msmwc_update(
     rate: Array, equal: bool, bias: float, log_anchor: Array, loss: Array, hint: Array, work: Array
 ) -> None:
-    """p̂_{t+1} = argmin ⟨ℓ_t + b_t, p⟩ + D_ψ(p, p̂_t), where b_t = bias · ε (ℓ_t − m_t)²."""
-    for b in range(len(log_anchor)):
-        eps = rate[0 if equal else b]
-        log_anchor[b] -= eps * (loss[b] + bias * eps * (loss[b] - hint[b]) ** 2)
+    """p̂_{t+1} = argmin ⟨ℓ_t + b_t, p⟩ + D_ψ(p, p̂_t)."""
+    peak = charged(rate, equal, bias, log_anchor, loss, hint)
     if equal:
-        peak = largest(log_anchor)
-        for b in range(len(log_anchor)):
-            log_anchor[b] -= peak
+        lower(log_anchor, peak)
     else:
-        normalise(rate, equal, log_anchor, work)
+        normalise(rate, equal, log_anchor, peak, work)
