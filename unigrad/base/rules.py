@@ -23,7 +23,7 @@ from unigrad.algebra import (
 from unigrad.arrays import Array
 from unigrad.base.bank import Bank
 from unigrad.compiler import Step, compiled, flat, stack
-from unigrad.compiler.lanes import is_wide, smaller, sqrt, where
+from unigrad.compiler.lanes import any_of, is_wide, smaller, sqrt, where
 from unigrad.domains.projection import Metrics, Region, project
 from unigrad.domains.shapes import in_metrics
 
@@ -83,12 +83,12 @@ def set_step_sizes(bank: Bank) -> None:
     for b in range(bank.first_newton):
         rule, t, kappa, V_bar = bank.rule[b], bank.clock[b], bank.offset[b], bank.variation[b]
         D = D_over_G = lam = bank.slope[b]
-        adaptive = smaller(D / sqrt(bank.variation_floor + V_bar), 1.0 / kappa)  # Lemma 21
-        by_root = D_over_G / sqrt(t)
-        by_time = 2.0 / (kappa + lam * t)  # Lemma 19
-        bank.step[b] = where(
-            rule == ADAPTIVE, adaptive, where(rule == INVERSE_ROOT, by_root, by_time)
-        )
+        eta = 2.0 / (kappa + lam * t)  # Lemma 19
+        if any_of(rule != INVERSE_TIME):
+            adaptive = smaller(D / sqrt(bank.variation_floor + V_bar), 1.0 / kappa)  # Lemma 21
+            by_root = D_over_G / sqrt(t)
+            eta = where(rule == ADAPTIVE, adaptive, where(rule == INVERSE_ROOT, by_root, eta))
+        bank.step[b] = eta
 
 
 @compiled

@@ -99,7 +99,8 @@ def prod_predict(state: Prod, guess: Array) -> None:
         rest_loss += p[b] * guess[b]
 
     z, tolerance = 0.5 * (low + high), 4e-16 * larger(abs(low), abs(high))
-    total = share = 1.0
+    # z may lie at an end of the guesses, where every Newton step would overshoot a tight bracket.
+    low, high, total, share = 2.0 * low - high, 2.0 * high - low, 1.0, 1.0
     for _ in range(100):
         peaks = top if leading < len(p) else -math.inf
         for b in range(leading):
