@@ -1,6 +1,5 @@
 """The compiled loop that plays many rounds with no Python and no allocation in between."""
 
-import functools
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from unigrad.algebra import assign
 from unigrad.arrays import Array, Indices
 from unigrad.base.rules import copy_vectors
-from unigrad.compiler import State, Step, Steps, bound, compiled, entry, perform, stack
+from unigrad.compiler import State, Step, Steps, compiled, entry, perform, stack
 from unigrad.compiler.lanes import any_of
 from unigrad.learner import Learner
 from unigrad.loss_table import Table, loss_gradient, loss_value
@@ -102,12 +101,11 @@ class Loop:
         ours, asked = self._steps.table, len(asking)
         update = len(ours) - len(last)
         learning = np.concatenate([ours[asked:update], self.state.advance.table, ours[update:]])
-        given = ours[:asked], learning, place
-        self._play = functools.partial(bound(_play, *given, 0, 0), *given)
+        self._given = ours[:asked], learning, place
 
     def __call__(self, start: int, stop: int) -> None:
         """Play rounds start … stop − 1. A gradient that is too long raises ValueError, unseen."""
-        learner, reached = self._learner, self._play(start, stop)
+        learner, reached = self._learner, _play(*self._given, start, stop)
         learner._played(reached - start)
         if reached < stop:
             others = [] if self._others is None else self.state.bank.by_member(self._others)

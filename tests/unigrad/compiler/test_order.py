@@ -58,7 +58,7 @@ def built_in(order):
     steps.built = watched
     for step in order:
         STEPS[step]()
-    entries = (loop.play, projection.project_rows, tabulated._value)
+    entries = (loop._play, projection.project_rows, tabulated._value)
     found |= {entry.__name__: arithmetic_of(entry) for entry in entries}
     for method in unigrad.METHODS:
         for shape, domain in DOMAINS.items():
