@@ -117,14 +117,17 @@ def _regrets(
             raise Misbehaved(family.name, size, str(decisions))
         return float((bout.expected or instance.losses).values(decisions).sum())
 
-    def regrets(bout: Bout) -> Array:
-        plays = PLAYS if subject.randomness(kind) in (SEEDED, UNSEEDED) else 1
-        totals = np.array([paid(bout) for _ in range(plays)])
-        losses = bout.expected or bout.instance.losses
-        return totals - unigrad.best_fixed(losses, bout.instance.domain).value
+    def best() -> list[float]:
+        problems = ((bout.expected or bout.instance.losses, bout.instance.domain) for bout in bouts)
+        return [unigrad.best_fixed(*problem).value for problem in problems]
 
     bouts = family.bouts(Setup(arena, size, largest, seed, partner))
-    return bouts[0].instance, np.mean([regrets(bout) for bout in bouts], axis=0)
+    plays = PLAYS if subject.randomness(kind) in (SEEDED, UNSEEDED) else 1
+    totals = np.array([[paid(bout) for _ in range(plays)] for bout in bouts])
+    # Apart from a duel, every learner meets the same losses.
+    question = ["comparators", family.name, kind, size, largest, seed]
+    least = best() if family.adaptive else shared(question, best)
+    return bouts[0].instance, np.mean(totals - np.array(least)[:, None], axis=0)
 
 
 def _chance(plays: Array, randomness: str | None, family: Family) -> str:

@@ -25,8 +25,9 @@ def files_under(folder: Path, leave_out: Path | None = None) -> Iterator[Path]:
 
 def project_files() -> dict[str, Path]:
     """The files of the four packages, by a name that is the same on every machine."""
+    depth = len(_ROOT.parts)
     return {
-        path.relative_to(_ROOT).as_posix(): path
+        "/".join(path.parts[depth:]): path
         for package in PACKAGES
         for path in files_under(_ROOT / package, leave_out=_ROOT / "reports" / "latest")
     }

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import arguments
-from unigrad.arrays import Array
+from unigrad.arrays import Array, norms
 from unigrad.compiler import Steps, stack
 from unigrad.compiler.lanes import WIDTH
 from unigrad.domains import projection
@@ -116,8 +116,12 @@ class Ball(Domain):
         super().__init__(region, 2 * r)
 
     def minimiser(self, vectors: Array) -> Array:
-        norms = np.linalg.norm(vectors, axis=-1, keepdims=True)
-        return -self.radius * vectors / np.where(norms > 0, norms, 1.0)
+        lengths = norms(vectors)[..., None]
+        return -self.radius * vectors / np.where(lengths > 0, lengths, 1.0)
+
+    def extent(self, vectors: Array) -> tuple[Array, Array]:
+        reach = self.radius * norms(vectors)
+        return -reach, reach
 
     def farthest(self, points: Array) -> Array:
         at_centre = ~np.any(points, axis=-1, keepdims=True)

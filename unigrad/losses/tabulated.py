@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from unigrad import loss_table as links
-from unigrad.arrays import Array
+from unigrad.arrays import Array, norms
 from unigrad.compiler import entry
 from unigrad.domains import Domain
 from unigrad.loss_table import Table, link_curvature, link_slope, link_value
@@ -18,16 +18,12 @@ from unigrad.losses.sequence import Losses
 _value, _gradient = entry(links.loss_value), entry(links.loss_gradient)
 
 
-def _norms(vectors: Array) -> Array:
-    return np.sqrt(np.einsum("...k,...k->...", vectors, vectors))
-
-
 def _largest_affine(domain: Domain, factor: Array, shift: Array) -> Array:
     """The largest ‖factor · x + shift‖ over the domain, row by row."""
     if not factor.any():
-        return _norms(shift)
+        return norms(shift)
     zero_at = -shift / np.where(factor != 0, factor, 1.0)[:, None]
-    return _norms(factor[:, None] * domain.farthest(zero_at) + shift)
+    return norms(factor[:, None] * domain.farthest(zero_at) + shift)
 
 
 class Tabulated(Losses):
@@ -66,7 +62,7 @@ class Tabulated(Losses):
     def values(self, x: Array) -> Array:
         link, _, targets, ridge, centres = self.table
         values = link_value(link, self._scores(x), targets)
-        return values + ridge / 2 * _norms(x - centres) ** 2 if ridge.any() else values
+        return values + ridge / 2 * norms(x - centres) ** 2 if ridge.any() else values
 
     def gradients(self, x: Array) -> Array:
         link, rows, targets, ridge, centres = self.table
@@ -90,7 +86,7 @@ class Tabulated(Losses):
         total, pull = w @ terms, w * ridge
         if pull.any():
             middle = np.sum(pull[:, None] * centres, axis=0) / pull.sum()
-            rest = np.sum(pull * _norms(centres - middle) ** 2)
+            rest = np.sum(pull * norms(centres - middle) ** 2)
             total += (pull.sum() * cp.sum_squares(x - middle) + rest) / 2
         return total
 
@@ -106,7 +102,7 @@ class Tabulated(Losses):
     def smoothness(self, domain: Domain) -> float:
         self.check_domain(domain)
         _, most = link_curvature(self.table.link, *domain.extent(self.table.rows))
-        lengths = _norms(self.table.rows) ** 2
+        lengths = norms(self.table.rows) ** 2
         return float(np.max(np.where(lengths > 0, most, 0.0) * lengths + self.table.ridge))
 
     def strong_convexity(self, domain: Domain) -> float:
@@ -193,8 +189,8 @@ class Tabulated(Losses):
         apart = np.abs(np.array(domain.extent(step)) - np.diff(targets)).max(axis=0)
         _, most = link_curvature(link, *domain.extent(rows))
         slope_change = np.where(apart > 0, np.maximum(most[1:], most[:-1]), 0.0) * apart
-        close = np.abs(slopes[:, 1:]).max(axis=0) * _norms(step)
-        close += np.minimum(slope_change, np.ptp(slopes)) * _norms(rows[:-1])
+        close = np.abs(slopes[:, 1:]).max(axis=0) * norms(step)
+        close += np.minimum(slope_change, np.ptp(slopes)) * norms(rows[:-1])
         return np.minimum(np.max(corners, axis=0), close + _largest_affine(domain, factor, -pull))
 
     def variations(self, domain: Domain) -> tuple[Array, Array]:
@@ -218,7 +214,7 @@ class Tabulated(Losses):
     def _minima(self, domain: Domain, margin: float) -> tuple[Array, Array]:
         link, rows, targets, ridge, centres = self.table
         low, high = domain.extent(rows)
-        reach = np.where(rows.any(axis=1), margin, 0.0) * _norms(rows)
+        reach = np.where(rows.any(axis=1), margin, 0.0) * norms(rows)
         bottom: Any = {links.LINEAR: -math.inf, links.SQUARED: targets}.get(link, math.inf)
         least = link_value(link, np.clip(bottom, low - reach, high + reach), targets)
         curved = ridge > 0
@@ -228,7 +224,7 @@ class Tabulated(Losses):
         slope = link_slope(link, self._scores(np.broadcast_to(centres, rows.shape)), targets)
         free = centres - slope[:, None] * rows / np.where(curved, ridge, 1.0)[:, None]
         nearest = domain.project(free)
-        distance = _norms(free - nearest)
+        distance = norms(free - nearest)
         share = np.minimum(distance, margin) / np.where(distance > 0, distance, 1.0)
         upper = np.where(curved, self.values(nearest + share[:, None] * (free - nearest)), least)
         return (upper, upper) if link == links.LINEAR else (np.minimum(least, upper), upper)
