@@ -1,15 +1,16 @@
 """Keeps machine code on disk, one file for each function and its argument types.
 
 numba's own cache would not do. It notices a change only in a function's own file, not in the rules
-that it calls. It loads a damaged file, which can end the process. And where it cannot write, it
-turns to a folder of its own choice.
+that it calls. Its files are pickles, and it loads a damaged one, which can end the process. And
+where it cannot write, it turns to a folder of its own choice.
 """
 
+import base64
 import contextlib
 import functools
 import hashlib
+import json
 import os
-import pickle
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,12 +19,16 @@ from typing import Any
 import filelock
 import llvmlite
 import numba
-from numba.core import serialize, sigutils
+from numba.core import sigutils, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.environment import Environment
+from numba.core.funcdesc import PythonFunctionDescriptor
 
 from unigrad.files import cache_folder, say_unwritable, write_atomically
 
+FORMAT = 1  # A new one changes this file, and with it the folder.
+_RESULTS = {str(kind): kind for kind in (types.none, types.boolean, types.int64, types.float64)}
 _MARKS = (b"@compiled", b"@inlined", b"@vectorised", b"@entry")
 _LONGEST_WAIT = 120  # seconds, for another process that compiles the same function
 
@@ -46,7 +51,7 @@ _SETTINGS = [item for item in _SETTINGS if "THREAD" not in item[0] and "JIT" not
 
 
 class _Files(NullCache):
-    """A file holds what numba would store, after a checksum of that and of the file's name."""
+    """A file is JSON with the machine code, after a checksum of that and of the file's name."""
 
     def __init__(self, dispatcher: Any) -> None:
         self._function, self._context = dispatcher.py_func, dispatcher.targetctx
@@ -67,15 +72,58 @@ class _Files(NullCache):
             return None
         if content[:32] != _checksum(path, content[32:]):
             return None
-        return CompileResult._rebuild(context, *pickle.loads(content[32:]))
+        return self._rebuilt(json.loads(content[32:]), signature, context)
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        path, code = self.path(signature), serialize.dumps(result._reduce())
+        if str(result.signature.return_type) not in _RESULTS or result.environment.consts:
+            return  # It needs objects of Python's, which only a pickle could hold.
+        library, _, parts = result.library.serialize_using_object_code()
+        stored = {
+            "format": FORMAT,
+            "library": library,
+            "parts": [base64.b64encode(part).decode() for part in parts],
+            "symbol": result.fndesc.mangled_name,
+            "environment": result.fndesc.env_name,
+            "returns": str(result.signature.return_type),
+        }
+        path, text = self.path(signature), json.dumps(stored).encode()
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, _checksum(path, code) + code)
+            write_atomically(path, _checksum(path, text) + text)
         except OSError as error:
             say_unwritable(_ROOT, error)
+
+    def _rebuilt(self, stored: dict[str, Any], signature: Any, context: Any) -> Any:
+        """What numba would have made by compiling."""
+        function, (given, _) = self._function, sigutils.normalize_signature(signature)
+        returns, name = _RESULTS[stored["returns"]], function.__qualname__
+        described = PythonFunctionDescriptor(
+            native=True,
+            modname=function.__module__,
+            qualname=name,
+            unique_name=name,
+            doc="",
+            typemap=None,
+            restype=returns,
+            calltypes=None,
+            args=function.__code__.co_varnames[: len(given)],
+            kws=(),
+            mangler=lambda *_, **__: stored["symbol"],
+            argtypes=tuple(given),
+            env_name=stored["environment"],
+        )
+        return CompileResult._rebuild(
+            context,
+            libdata=(stored["library"], "object", list(map(base64.b64decode, stored["parts"]))),
+            fndesc=described,
+            env=Environment.from_fndesc(described),
+            signature=returns(*given),
+            objectmode=False,
+            lifted=(),
+            typeann="",
+            reload_init=[],
+            referenced_envs=(),
+        )
 
 
 def _checksum(path: Path, code: bytes) -> bytes:

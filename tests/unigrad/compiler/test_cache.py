@@ -82,3 +82,21 @@ def test_a_user_without_a_home_has_no_cache(monkeypatch):
     monkeypatch.setattr("unigrad.files.user_cache_path", homeless)
     with pytest.raises(OSError):
         cache_folder().mkdir(parents=True)
+
+
+def test_a_second_process_compiles_nothing_and_unpickles_nothing(tmp_path):
+    code = (
+        "import pickle, unigrad\n"
+        "pickle.loads = pickle.load = None\n"
+        "losses = unigrad.losses.Logistic([[1.0, 0.5]] * 3, [1, -1, 1])\n"
+        "learner = unigrad.make('ogd', unigrad.Ball(2), lipschitz=2.0)\n"
+        "print(unigrad.run(learner, losses).total, losses.value(0, [0.5, 0.0]))\n"
+    )
+    env = os.environ | {"UNIGRAD_CACHE": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
+    first, second = (
+        subprocess.run(
+            [sys.executable, "-c", text], cwd=ROOT, env=env, capture_output=True, text=True
+        )
+        for text in (code.replace("pickle.loads = pickle.load = None", ""), code)
+    )
+    assert COMPILING in first.stderr and (second.stdout, second.stderr) == (first.stdout, "")
