@@ -2,8 +2,9 @@
 
     python -m benchmarks.against_release [--no-rounds] [--verify] [--report]
 
-The release is unpacked from git. `--verify` adds a quarter of an hour. `--report` adds more than an
-hour, and needs the paper's files in UNIGRAD_DATA.
+The release is unpacked from git. The two versions run each command at once, on a core each, so
+that they meet the same load. `--verify` adds about seven minutes. `--report` adds about forty, and
+needs the paper's files in UNIGRAD_DATA.
 """
 
 import contextlib
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -72,13 +74,15 @@ def compare_rounds(trees: list[Path], scratch: Path) -> None:
                     )
 
 
-def seconds(tree: Path, cache: Path, *words: str) -> float:
+def seconds(tree: Path, cache: Path, words: list[str]) -> float:
     """The processor time of a command in one process."""
-    cache.mkdir(exist_ok=True)
-    before, command = os.times(), [sys.executable, "-m", "reports", *words]
-    subprocess.run(command, env=settings(tree, cache), cwd=cache, check=True, capture_output=True)
-    after = os.times()
-    return sum(after[2:4]) - sum(before[2:4])
+    cache.mkdir()
+    command, unseen = [sys.executable, "-m", "reports", *words], subprocess.DEVNULL
+    running = subprocess.Popen(command, env=settings(tree, cache), cwd=cache, stdout=unseen)
+    _, running.returncode, usage = os.wait4(running.pid, 0)
+    if running.returncode:
+        raise subprocess.CalledProcessError(running.returncode, command)
+    return usage.ru_utime + usage.ru_stime
 
 
 def main(rounds: bool = True, verify: bool = False, report: bool = False) -> None:
@@ -86,7 +90,8 @@ def main(rounds: bool = True, verify: bool = False, report: bool = False) -> Non
     if verify:
         commands["verify"] = ["verify", "--jobs", "1"]
     if report:
-        commands["report"] = ["report", "--jobs", "1", "--data", os.environ["UNIGRAD_DATA"]]
+        commands["report"] = ["report", "--jobs", "1", "--out", "page"]
+        commands["report"] += ["--data", os.environ["UNIGRAD_DATA"]]
     with tempfile.TemporaryDirectory() as folder:
         scratch, packed = (
             Path(folder),
@@ -98,9 +103,12 @@ def main(rounds: bool = True, verify: bool = False, report: bool = False) -> Non
         if rounds:
             compare_rounds(trees, scratch)
         for name, words in commands.items():
-            then, now = (seconds(t, scratch / f"{name}-{k}", *words) for k, t in enumerate(trees))
+            caches = [scratch / f"{name}-{k}" for k in range(2)]
+            with ThreadPoolExecutor(2) as both:
+                then, now = both.map(seconds, trees, caches, [words] * 2)
             print(
-                f"{name}, empty cache: {then:.0f} s then, {now:.0f} s now, {then / now:.1f} times"
+                f"{name}, empty cache: {then:.0f} s then, {now:.0f} s now, {then / now:.2f} times",
+                flush=True,
             )
 
 
