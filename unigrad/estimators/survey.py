@@ -71,13 +71,11 @@ class Survey:
         beyond = self.beyond(table)
         for side in (table[:, -2] < self.low[-1], table[:, -2] > self.high[-1]):
             far = side & beyond[:, -1] & ~beyond[:, :-1].any(axis=1)
-            if far.sum() < 3:
-                continue
-            # Σ ⟨a, b⟩ over pairs of them is near 0 for rows picked by chance. For the rows of a
-            # category, each term is near the number of all rows over the number of its rows.
-            pairs = np.sum(rows[far].sum(axis=0) ** 2) - np.sum(rows[far] ** 2)
-            if pairs / (far.sum() - 1) > count / 2:
-                middle = np.median(table[far, -2])
+            # ⟨a, b⟩ is near 0 for rows picked by chance, and near count / m for two of the m rows
+            # of a category. So over the other far rows b, it sums to count times their share of m.
+            support = np.sum(rows[far] * (rows[far].sum(axis=0) - rows[far]), axis=1)
+            if len(foretold := table[far, -2][support > count / 2]) >= 3:
+                middle = np.median(foretold)
                 reach = abs(middle - self.moments.mean[-1])
                 self.low[-1] = min(self.low[-1], middle - reach)
                 self.high[-1] = max(self.high[-1], middle + reach)

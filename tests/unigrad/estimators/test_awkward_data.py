@@ -65,6 +65,15 @@ def test_the_far_targets_of_a_rare_category_are_no_outliers(way):
 
 
 @both_ways
+def test_mistyped_targets_do_not_hide_a_rare_category(way):
+    X, y = plane()
+    rare = np.arange(len(y)) % 100 == 7
+    y += 200 * rare
+    y[5:SEEN:30] = 5000
+    assert held_out(UniGradRegressor, way, np.c_[X, rare], y) > 0.95
+
+
+@both_ways
 def test_many_rare_categories(way):
     rng, odds = np.random.default_rng(0), 1 / np.arange(1, 31)
     kinds = rng.choice(30, SEEN + 1000, p=odds / odds.sum())
