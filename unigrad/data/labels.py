@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from unigrad.data.content.numerals import Numerals, bare, is_number, parse
+from unigrad.data.content.numerals import Numerals, bare, is_gap, is_number, parse
 from unigrad.data.errors import (
     WordTargetsError,
     advice,
@@ -40,6 +40,13 @@ def word_key(word: str) -> str:
 def shared(cells: Sequence[str]) -> list[str]:
     """The cells with equal ones stored once, as a column of two labels has few to store."""
     return list(map(sys.intern, cells))
+
+
+def has_gaps_among_numbers(cells: Sequence[str]) -> bool:
+    """Whether there are two numbered classes or more, beside which "-" or "unknown" is no class."""
+    distinct = set(map(bare, set(cells)))
+    others = {cell for cell in distinct if not is_gap(cell)}
+    return 2 <= len(others) < len(distinct) and all(map(is_number, others))
 
 
 def read_labels(

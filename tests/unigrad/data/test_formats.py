@@ -54,6 +54,11 @@ def test_arff_with_every_kind_of_attribute(read):
     ]
 
 
+def test_an_arff_row_may_end_in_a_comment(read):
+    content = WEKA.replace("2021,no", "2021,no % it's 5").replace("'17'", "'17 % more'")
+    assert read(content, missing="skip").labels.tolist() == ["no", "yes", "no"]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -118,6 +123,8 @@ def test_a_typed_decimal_comma_does_not_turn_numbers_into_thousands(read):
     table = pd.DataFrame({"a": ["0,5", 1.234], "b": [1, 2], "label": [0, 1]})
     with pytest.raises(DataError, match="but the decimal mark is ','"):
         read(workbook(data=table))
+    with pytest.raises(DataError, match="but the decimal mark is ','"):
+        read(parquet(table.assign(a=["0,5", "1,5"], b=[1.234, 2.345])), decimal=",")
 
 
 def test_parquet_keeps_every_digit(read):

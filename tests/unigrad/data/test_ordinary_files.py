@@ -188,6 +188,41 @@ def test_a_column_is_judged_by_all_of_its_rows(read):
     assert read(content).features.shape == (700, 1)
 
 
+@pytest.mark.parametrize("gap", ["-", "unknown"])
+def test_numbers_after_many_gaps_are_no_text(read, gap):
+    start = "a,b,y\n" + f"5,{gap},0\n7,{gap},1\n" * 300
+    assert read(start).features.shape == (600, 1)
+    options, data = advised(read, start + "6,1.5,0\n8,2.5,1\n")
+    assert (options, data.features.tolist()) == ({"missing": "skip"}, [[6, 1.5], [8, 2.5]])
+
+
+@pytest.mark.parametrize("options", [{}, {"positive": 1}])
+@pytest.mark.parametrize("gap", ["-", "unknown"])
+def test_a_gap_among_numbered_classes_is_no_class(read, gap, options):
+    options, data = advised(read, f"a,y\n5,0\n7,{gap}\n6,1\n", **options)
+    assert (options["missing"], data.labels.tolist()) == ("skip", [0, 1])
+    assert read(f"a,y\n5,1\n7,{gap}\n").labels.tolist() == ["1", gap]
+
+
+@pytest.mark.parametrize("separator", ["\t", ", "])
+@pytest.mark.parametrize("when", ["2024-03-01 12:30", "1/3/24 9:05:00", "Mon 8:15 am"])
+def test_a_date_and_time_in_front_is_no_libsvm_label_and_pair(read, when, separator):
+    rows = [("when", "a", "y"), (when, "5.5", "0"), (when, "7.5", "1"), (when, "6.5", "1")]
+    assert read("\n".join(map(separator.join, rows))).features.tolist() == [[5.5], [7.5], [6.5]]
+
+
+def test_a_table_that_passes_for_libsvm_is_read_with_a_separator(read):
+    content = "17\t12:30\t5\t0\n12\t13:45\t7\t1\n"
+    with pytest.raises(DataError, match="if the file is a table, give --separator"):
+        read(content)
+    assert read(content, separator="tab").features.tolist() == [[17, 5], [12, 7]]
+
+
+def test_a_first_row_that_is_taken_for_a_comment_is_noted(read):
+    data = read("tag,a,y\n#cats,5,0\ndogs,7,1\nhens,6,0\n")
+    assert "skipped as comments" in " ".join(data.notes)
+
+
 def test_printed_numpy_numbers_are_numbers(examples):
     data = read_data(examples / "ordinary/np-float64-cells.csv")
     assert data.features[:, 1].tolist() == [0.82, 0.91, 0.58, 0.03, -0.16, 0.04, -0.26, 1.29]

@@ -23,6 +23,7 @@ _RELATION = re.compile(
 _DATA = re.compile(r"^[ \t]*@data\b.*$", re.I | re.M)
 _ATTRIBUTE = re.compile(r"""@attribute\s+('(?:\\.|[^'\\])*'|"[^"]*"|[^\s{]+)\s*(.*)""", re.I)
 _OPENING_QUOTE = re.compile(r"""(?:^|,)\s*(['"])""")
+_QUOTED_OR_COMMENT = re.compile(r"""('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|\s+%.*""")
 
 
 def is_arff(text: Text) -> bool:
@@ -79,8 +80,8 @@ def _cells(file: str, number: int, line: str, width: int) -> list[str]:
         remedy = "Save it as LIBSVM text, or as ARFF with every value written out"
         raise problem(file, "the row is in sparse ARFF, which is not read", remedy, number)
     mark = opening[1] if (opening := _OPENING_QUOTE.search(line)) else "'"
-    if not opening:
-        line = re.sub(r"\s%.*", "", line)  # a comment
+    if "%" in line:
+        line = _QUOTED_OR_COMMENT.sub(r"\1", line)
     separator = "," if "," in line else "\t" if "\t" in line else " "
     form = {"quotechar": mark, "escapechar": "\\", "skipinitialspace": True}
     try:

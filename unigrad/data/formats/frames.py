@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -84,10 +85,15 @@ def _find_sheet(file: str, book: Any, wanted: str | int | None) -> str:
 
 
 def _sheet_cell(value: object) -> str:
-    if isinstance(value, float):
+    return re.sub(r"[\r\n]+", " ", _cell(value))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float | Decimal):
         # Typed-in text may have decimal commas, and beside those 1.234 would be a thousand.
-        return re.sub(r"\.\d{3}$", r"\g<0>0", repr(float(value)))
-    return re.sub(r"[\r\n]+", " ", str(value))
+        digits = str(value)
+        return digits + "0" if digits[-4:-3] == "." and digits[-3:].isdigit() else digits
+    return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 
 def parquet_grid(file: str, raw: bytes) -> Grid:
@@ -112,14 +118,10 @@ def parquet_grid(file: str, raw: bytes) -> Grid:
             for number, values in enumerate(
                 block.where(block.notna(), "").values.tolist(), start + 1
             ):
-                yield Row(number, [_frame_cell(value) for value in values])
+                yield Row(number, [_cell(value) for value in values])
 
     kinds = [str(dtype) for dtype in frame.dtypes]
     nominal = frozenset(n for n, kind in enumerate(kinds) if kind.startswith(("dict", "categ")))
     words = frozenset(n for n, kind in enumerate(kinds) if re.match("time|date|dur|.*list", kind))
     layout = Layout(names, len(names), list(islice(rows(), SAMPLE_ROWS)))
     return Grid(text, layout, rows, words=words, nominal=nominal)
-
-
-def _frame_cell(value: object) -> str:
-    return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)

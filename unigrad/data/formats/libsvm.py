@@ -49,8 +49,15 @@ class _Entries(NamedTuple):
 def is_libsvm(text: Text) -> bool:
     lines = [line.partition("#")[0] for line in text.opening()]
     lines = [line for line in lines if len(line.split()) > 1 or "," in line or ";" in line]
-    matches = sum(bool(_START.match(line)) for line in lines)
+    matches = sum(bool(_START.match(line)) and not _is_dated(line) for line in lines)
     return matches > 0 and 2 * matches >= len(lines)
+
+
+def _is_dated(line: str) -> bool:
+    """Whether what looks like a label and a pair is a date and a time, before further cells."""
+    day, time, *cells = line.split()
+    timed = re.match(r"\d\d?:\d\d", time) and not is_number(day)
+    return bool(timed) and any(":" not in cell for cell in cells)
 
 
 def read_libsvm(text: Text, reading: ReadOptions) -> tuple[NDArray[np.float64], Labels]:
@@ -190,7 +197,10 @@ def _entries(numerals: Numerals, block: list[_Row], first_row: int) -> _Entries:
 def _pair(numerals: Numerals, token: str, line: int) -> tuple[float, float]:
     file = numerals.text.file
     if not _PAIRS.fullmatch(token):
-        remedy = "Write each feature like 3:0.5, with a space between features"
+        remedy = (
+            "Write each feature like 3:0.5, with a space between features; "
+            f"if the file is a table, give {option('separator')}"
+        )
         raise problem(file, f"{quote(token)} is not index:value", remedy, line)
     index, value = token.split(":")
     if float(index) > MAX_FEATURES:

@@ -15,6 +15,7 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "sp
 
 # Spreadsheet errors such as #N/A and row numbers such as #12 are cells, not comments.
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|\d|#+[,;\t|])")
+_COMMENTS_NOTE = "Lines that begin with # are skipped as comments."
 
 
 class Row(NamedTuple):
@@ -45,9 +46,11 @@ def data_rows(text: Text, separator: str, start: int, width: int) -> Iterator[Ro
             if end > row.line and _swallows_rows(row, separator, width):
                 raise _open_quote(text, row)
             if row.is_comment:
-                text.note_once("Lines that begin with # are skipped as comments.")
+                text.note_once(_COMMENTS_NOTE)
             else:
                 yield row
+        elif row.is_comment and len(row.cells) == width and any(map(is_number, row.cells)):
+            text.note_once(_COMMENTS_NOTE)  # it may have been meant as the first row
 
 
 def _swallows_rows(row: Row, separator: str, width: int) -> bool:

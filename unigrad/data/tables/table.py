@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from unigrad.data.content.numerals import Numerals, bare, find_decimal, is_gap, is_missing
 from unigrad.data.content.text import Text
 from unigrad.data.errors import DataError, advice, option, problem, quote, require_table
-from unigrad.data.labels import Labels, read_labels, shared
+from unigrad.data.labels import Labels, has_gaps_among_numbers, read_labels, shared
 from unigrad.data.options import ReadOptions
 from unigrad.data.tables import columns as roles
 from unigrad.data.tables.categories import Categories, categories_of, side_by_side
@@ -63,12 +63,19 @@ class _TableReader:
         self.words = words - dropped
         self.numeric = [c for c in beside if c not in words and c not in dropped]
         self.hint = roles.other_labels(layout, [c for c in beside if c not in dropped], reading)
-        self.unlabelled = 0
+        self.unlabelled, self.lacks_label = 0, is_missing if reading.classes else is_gap
+        # Cells like "-" are words by themselves, but gaps if numbers follow below the first rows.
+        unsure = [c for c in self.words - declared if all(map(is_gap, roles.sampled(layout, c)))]
+        late = {c for c, cells in self._cells(unsure).items() if not holds_text(cells)}
+        self.words, self.numeric = self.words - late, sorted(late.union(self.numeric))
 
     def read(self) -> tuple[NDArray[np.float64], Labels]:
         self._require_features()
         self.numerals = Numerals(self.text, self.reading.decimal or self._decimal())
         table, labels, lines, odd = self._numbers()
+        if self.reading.classes and has_gaps_among_numbers(labels):
+            self.lacks_label = is_gap
+            table, labels, lines, odd = self._numbers()
         if odd:
             table = self._without_text(table, odd, lines)
         table = self._without_counter(table)
@@ -100,7 +107,7 @@ class _TableReader:
     def _rows(self) -> Iterator[Row]:
         """The rows that have a label, each filled up to the width of the table."""
         width, self.unlabelled = self.layout.width, 0
-        lacks, good = is_missing if self.reading.classes else is_gap, set[str]()
+        good = set[str]()
         for row in self.grid.rows():
             line, cells = row
             if len(cells) > width:
@@ -117,7 +124,7 @@ class _TableReader:
                 continue
             full = row if len(cells) == width else Row(line, cells + [""] * (width - len(cells)))
             if (label := full.cells[self.label]) not in good:
-                if lacks(label):
+                if self.lacks_label(label):
                     self._pass_over(row)
                     continue
                 if len(good) < 1000:
