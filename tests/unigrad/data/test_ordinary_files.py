@@ -223,6 +223,15 @@ def test_a_first_row_that_is_taken_for_a_comment_is_noted(read):
     assert "skipped as comments" in " ".join(data.notes)
 
 
+@pytest.mark.parametrize("options", [{"classes": False}, {"positive": 1}])
+def test_a_row_of_totals_is_no_example(read, options):
+    rows = "town,a,b,y\nBath,0.1,5,1\nYork,0.2,-7,0\nEly,0.4,6,1\nHull,0.1,1,1\n"
+    with pytest.raises(DataError, match="line 6: the last row holds the totals"):
+        read(rows + "All,0.8,5,3\n", **options)
+    assert len(read(rows + "Rye,0.8,4,3\n", **options).labels) == 5
+    assert len(read("a,y\n1,1\n-1,-1\n1,1\n0,0\n1,1\n", **options).labels) == 5
+
+
 def test_printed_numpy_numbers_are_numbers(examples):
     data = read_data(examples / "ordinary/np-float64-cells.csv")
     assert data.features[:, 1].tolist() == [0.82, 0.91, 0.58, 0.03, -0.16, 0.04, -0.26, 1.29]

@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import compress, islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +41,16 @@ class Grid:
 
 def read_grid(grid: Grid, reading: ReadOptions) -> tuple[NDArray[np.float64], Labels]:
     return _TableReader(grid, reading).read()
+
+
+def _ends_in_totals(table: NDArray[np.float64], labels: NDArray[Any]) -> bool:
+    """Whether the last row has each column's sum, and stands out too far for that to be chance."""
+    if len(labels) < 5 or not table.size or labels.dtype.kind != "f":
+        return False
+    with np.errstate(all="ignore"):
+        parts = labels[:, None], table
+        adds_up = all(np.allclose(p[:-1].sum(axis=0), p[-1], rtol=1e-3, atol=0) for p in parts)
+    return adds_up and all((np.abs(p[-1]) > np.abs(p[:-1]).max(axis=0)).any() for p in parts)
 
 
 class _TableReader:
@@ -86,6 +97,9 @@ class _TableReader:
             cells = {column: list(compress(cells[column], kept)) for column in cells}
         what = f"the label {describe(self.layout, self.label)}"
         targets = read_labels(self.numerals, labels, lines, self.reading, what, self.hint)
+        if _ends_in_totals(table, targets.values):
+            cause = "the last row holds the totals of the rows above"
+            raise problem(self.text.file, cause, "Delete it", lines[-1])
         roles.note_identifiers(self.text, self.layout, self.numeric, table, self.reading.index)
         return self._features(table, cells), targets
 
