@@ -98,7 +98,17 @@ def test_the_advice_for_a_wide_file_works(unigrad):
     assert unigrad.json(*words, "--method", "oogd")["features"] == 900_000
 
 
-def test_the_estimate_comes_from_a_few_rounds_and_leaves_out_compiling(monkeypatch):
+def test_too_many_rounds_are_refused_before_the_table_is_built(unigrad, monkeypatch):
+    Path("wide.svm").write_text(WIDE["wide.svm"])
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=2**31))
+    message = unigrad.refusal("run", "wide.svm", "--method", "oogd")
+    assert "10,000 rounds on 1,000 rows" in message and "fewer --rounds" in message
+
+
+@pytest.mark.parametrize(("grows", "least", "most"), [(False, 399.9999, 400.0001), (True, 800, 1600)])
+def test_the_estimate_comes_from_a_few_rounds_and_leaves_out_compiling(
+    monkeypatch, grows, least, most
+):
     clock, played = [0.0], []
 
     def play(losses):
@@ -106,8 +116,18 @@ def test_the_estimate_comes_from_a_few_rounds_and_leaves_out_compiling(monkeypat
         played.append(len(losses))
 
     monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
-    seconds = pace.playing_seconds(play, Linear(np.ones((100_000, 1))), grows=False)
-    assert seconds == pytest.approx(400) and sum(played) < 50
+    seconds = pace.playing_seconds(play, Linear(np.ones((100_000, 1))), grows=grows)
+    assert least < seconds < most and sum(played) < 50
+
+
+def test_the_estimate_counts_a_slow_search_for_the_comparator(unigrad, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    Path("wide.svm").write_text("1 1:1 2000:1\n0 2:1\n" * 2500)
+    monkeypatch.setattr("unigrad.best_fixed", stop)
+    said = unigrad("run", "wide.svm", "--method", "ogd", "--order", "file", status=130).stderr
+    assert "the longest part is finding the best fixed point" in said
 
 
 def test_a_long_run_says_so_before_it_starts(unigrad, monkeypatch):

@@ -249,6 +249,11 @@ def test_an_empty_column_is_dropped_rather_than_every_row(read):
     assert (options, data.features.tolist()) == ({"drop": ["b"]}, [[1], [3]])
 
 
+def test_advice_to_drop_a_column_keeps_those_dropped_already(read):
+    options, data = advised(read, "a,b,c,y\n1,,5,0\n3,,7,1\n", drop=["a"])
+    assert (options, data.features.tolist()) == ({"drop": ["a", "b"]}, [[5], [7]])
+
+
 def test_an_unnamed_index_is_dropped_although_rows_are_skipped(read):
     data = read("1,5,0\n2,?,1\n3,7,?\n4,8,1\n5,9,0\n6,4,1\n", missing="skip")
     assert data.features.tolist() == [[5], [8], [9], [4]]

@@ -108,6 +108,12 @@ def test_a_column_that_is_constant_but_for_rounding(model, way, values, later):
     assert held_out(model, way, np.c_[X, column], y) > 0.95
 
 
+def test_rounding_is_not_learnt_even_where_it_follows_the_target():
+    X, y = plane()
+    column = np.where(y > 0, 0.3, 0.1 + 0.2)
+    assert UniGradRegressor(passes=1).fit(np.c_[X[:, 0], column], y).coef_[1] == 0
+
+
 @both_models
 @pytest.mark.parametrize(("offset", "unit"), [(1.7e9, 1.0), (0.0, 1e-17)])
 def test_a_faint_column_that_matters_is_used(model, offset, unit):
@@ -121,6 +127,17 @@ def test_a_faint_column_that_matters_is_used(model, offset, unit):
 @pytest.mark.parametrize("radius", [10.0, 200.0, 1e30])
 def test_powers_of_one_column_at_any_radius(model, way, radius):
     assert held_out(model, way, *cubic(), radius=radius) > 0.95
+
+
+@pytest.mark.parametrize("radius", [200.0, 1e30])
+def test_a_large_radius_does_not_wreck_the_probabilities_of_noisy_classes(radius):
+    X, y = plane()
+    labels = y + 2 * np.random.default_rng(1).logistic(size=len(y)) > 0
+    usual, wide = (
+        UniGradClassifier(radius=r).partial_fit(X[:200], labels[:200], [False, True])
+        for r in (10.0, radius)
+    )
+    assert wide.predict_proba(X) == pytest.approx(usual.predict_proba(X), abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,14 @@ def test_class_weights_give_weighted_logistic_regression(class_weight):
     assert np.abs(ours.predict_proba(X) - batch.predict_proba(X)).mean() < 0.03
 
 
+def test_class_weights_are_sample_weights_in_partial_fit_too():
+    X = np.random.default_rng(0).normal(size=(100, 2))
+    y, classes = X[:, 0] > 1, [False, True]
+    by_class = UniGradClassifier(class_weight={True: 5.0}).partial_fit(X, y, classes)
+    by_row = UniGradClassifier().partial_fit(X, y, classes, np.where(y, 5.0, 1.0))
+    assert np.array_equal(by_class.coef_, by_row.coef_)
+
+
 def test_a_fit_that_plays_several_rows_a_round_is_still_weighted_least_squares():
     rng = np.random.default_rng(0)
     X, weights = rng.normal(size=(50_000, 2)), rng.exponential(size=50_000)
