@@ -105,7 +105,9 @@ def test_too_many_rounds_are_refused_before_the_table_is_built(unigrad, monkeypa
     assert "10,000 rounds on 1,000 rows" in message and "fewer --rounds" in message
 
 
-@pytest.mark.parametrize(("grows", "least", "most"), [(False, 399.9999, 400.0001), (True, 800, 1600)])
+@pytest.mark.parametrize(
+    ("grows", "least", "most"), [(False, 399.9999, 400.0001), (True, 800, 1600)]
+)
 def test_the_estimate_comes_from_a_few_rounds_and_leaves_out_compiling(
     monkeypatch, grows, least, most
 ):
