@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from checks.engine.attacks import Attack
+from checks.engine.inputs.base import Input
 from checks.engine.inputs.built import Built
-from checks.engine.inputs.scalars import Input
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,8 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-from checks.engine.inputs.scalars import (
-    Accepts,
-    Input,
-    Integer,
-    Lift,
-    Point,
-    Real,
-    Settings,
-    Size,
-    is_real,
-    rounder,
-)
+from checks.engine.inputs.base import Accepts, Input, Lift, Point, Settings
+from checks.engine.inputs.scalars import Integer, Real, Size, is_real, rounder
 from checks.engine.numbers.arithmetic import array_of
 from checks.engine.numbers.evaluation import current
 from checks.engine.numbers.precise import Precise

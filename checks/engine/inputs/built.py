@@ -11,18 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from checks.engine.inputs.arrays import lengths_agree, shorten
-from checks.engine.inputs.scalars import (
-    Accepts,
-    Choice,
-    Given,
-    Input,
-    Integer,
-    Lift,
-    Point,
-    Real,
-    Settings,
-    Size,
-)
+from checks.engine.inputs.base import Accepts, Input, Lift, Point, Settings
+from checks.engine.inputs.scalars import Choice, Given, Integer, Real, Size
 from checks.engine.numbers.calls import version
 
 MOST_CORNERS = 400

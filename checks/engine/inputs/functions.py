@@ -18,8 +18,9 @@ import numpy as np
 
 from checks.engine.inequality import Mistake, Rejected, Undecided, assume
 from checks.engine.inputs.arrays import Reals, midpoints
+from checks.engine.inputs.base import Lift, Point
 from checks.engine.inputs.built import Parts
-from checks.engine.inputs.scalars import Integer, Lift, Point, Real, Size, is_real
+from checks.engine.inputs.scalars import Integer, Real, Size, is_real
 from checks.engine.numbers import matrices
 
 _MOST_SUPPORTS = 200

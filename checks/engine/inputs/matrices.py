@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from checks.engine.inequality import assume
 from checks.engine.inputs.arrays import SLACK, Array, blurred
-from checks.engine.inputs.scalars import Integer, Lift, Point, Real, Settings, Size
+from checks.engine.inputs.base import Lift, Point, Settings
+from checks.engine.inputs.scalars import Integer, Real, Size
 from checks.engine.numbers.matrices import eigh
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from checks.engine.inequality import Rejected, as_inequalities, assume
 from checks.engine.inputs.arrays import Array, InBall, Reals, Weights
+from checks.engine.inputs.base import Input
 from checks.engine.inputs.built import Built
 from checks.engine.inputs.functions import Convex, Triple, interpolation_slack
-from checks.engine.inputs.scalars import Choice, Input, Integer, Real, Size
+from checks.engine.inputs.scalars import Choice, Integer, Real, Size
 from checks.engine.numbers.calls import version
 from checks.engine.numbers.constants import as_written
 from checks.engine.numbers.evaluation import Stopped, current, spend, stop

@@ -11,7 +11,7 @@ import numpy as np
 
 from checks.engine.attacks import Attacked
 from checks.engine.claims import Claim
-from checks.engine.inputs.scalars import Point, Settings
+from checks.engine.inputs.base import Point, Settings
 from checks.engine.judge import Found, Judge
 from checks.engine.margins import Outcome
 from checks.engine.opinion import Values

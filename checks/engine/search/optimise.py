@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from checks.engine.inputs.scalars import Point
+from checks.engine.inputs.base import Point
 from checks.engine.margins import ROUNDING
 from checks.engine.search.ledger import INVALID, Ledger, Spent
 from unigrad.common.evolution import evolve
