@@ -117,11 +117,11 @@ class Maybe:
 def assume(condition: Any) -> None:
     """State a precondition: a case that fails `condition`, in any entry, is discarded.
 
-    It is a comparison, anything that a claim may return, or a list of those.
+    It is a comparison, anything that a claim may return, or a list, tuple or generator of those.
     """
     if isinstance(condition, Maybe | Inequality):
         condition.assumed()
-    elif isinstance(condition, list) and condition:
+    elif isinstance(condition, list | tuple | Iterator):
         for entry in condition:
             assume(entry)
     elif isinstance(condition, np.ndarray) and condition.dtype == object:

@@ -147,6 +147,23 @@ def test_a_true_claim_holds(name):
     assert result.verdict == "holds", result
 
 
+@pytest.mark.parametrize("collection", [list, tuple, iter])
+def test_every_precondition_of_a_collection_counts(collection):
+    def small(x):
+        assume(collection([Inequality(x[0], 0.5), x[1] <= 0.5]))
+        return Inequality(x.sum(), 1)
+
+    assert run(small, SHORT, x=Reals(2, 0, 1)).verdict == "holds"
+
+
+def test_an_empty_list_of_preconditions_discards_nothing():
+    def rising(x):
+        assume([x[i] <= x[i + 1] for i in range(len(x) - 1)])
+        return Inequality(2, len(x))
+
+    assert run(rising, x=Reals(Integer(1, 3), 0, 1)).verdict == "refuted"
+
+
 def test_a_second_opinion_on_another_function_is_not_used():
     result = run(by_an_attribute, x=UNIT)
     assert (result.verdict, result.confirmed) == ("refuted", "floats")
