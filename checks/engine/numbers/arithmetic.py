@@ -102,6 +102,7 @@ _DERIVED: dict[str, Callable[..., Any]] = {
     "divide": lambda x, y: x * x.of(y).reciprocal(),
     "floor_divide": lambda x, y: (x / y).floor(),
     "remainder": lambda x, y: x - y * (x / y).floor(),
+    "nearest_remainder": lambda x, y: x - y * (x / y).rint(),
     "float_power": operator.pow,
     "square": lambda x: x**2,
     "ceil": lambda x: -(-x).floor(),

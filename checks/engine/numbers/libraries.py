@@ -33,6 +33,7 @@ Function = Callable[..., Any]
 
 _MATH = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2", "pow": "power"}
 _MATH |= {"asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh", "lgamma": "gammaln"}
+_MATH |= {"remainder": "nearest_remainder"}  # NumPy's function of that name is Python's %.
 _SUMS = {"sum", "cumsum", "prod", "cumprod", "dot", "inner", "outer", "matrix_power", "einsum"}
 _AVERAGES = {"mean", "average", "var", "std", "linspace"}
 _UNROUNDED = {"zeros", "ones", "empty", "full", "eye", "identity", "tri", "diag", "array", "astype"}

@@ -218,7 +218,10 @@ def general_sides(inequality: Inequality) -> list[tuple[Shape, Formula, Formula]
 
 
 def _rearranged(shape: Shape, source: Indexed, where: Callable[[list[Atom]], Any]) -> Any:
-    return array(shape, source.at(*where(positions(shape))))
+    view = array(shape, source.at(*where(positions(shape))))
+    if isinstance(view, np.ndarray):  # In NumPy, writing into it would change the source too.
+        view.flags.writeable = False
+    return view
 
 
 def _broadcast(*shapes: Shape) -> Shape:

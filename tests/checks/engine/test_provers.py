@@ -3,7 +3,7 @@
 import subprocess
 import sys
 from fractions import Fraction
-from math import inf
+from math import inf, remainder
 
 import numpy as np
 import pytest
@@ -69,6 +69,18 @@ def in_place(a):
     return Inequality(a.sum(), len(a))
 
 
+def through_a_row(a):
+    row = a[0]
+    if len(a) > 20:
+        row *= 2
+    return Inequality(a[0, 0], 1)
+
+
+def empty_divisors(a, n):
+    assume(a[1:] * n > 0)  # With one entry, n may be 0.
+    return Inequality(1, n + np.sum(1 / (a[1:] * n)))
+
+
 def wrong_step(a):
     because(Inequality(a, 0.5))
     return Inequality(a.sum(), len(a) / 2)
@@ -112,6 +124,9 @@ FALSE = {
     "shifted sum": (lambda a: Inequality(a[1:].sum(), a[:-1].sum() + 0.999), ARRAY),
     "zero in a running sum": (lambda a: Inequality(a / np.cumsum(a), 1), ARRAY),
     "in place": (in_place, ARRAY),
+    "in place, through a row": (through_a_row, {"a": Reals((T, 2), 0, 1)}),
+    "empty divisors": (empty_divisors, {"a": Reals(T, 1, 2), "n": Integer(0, inf)}),
+    "nearest remainder": (lambda n: Inequality(0, remainder(n, 10**6)), {"n": Integer(0, inf)}),
     "wrong step": (wrong_step, ARRAY),
     "empty assumption": (empty_assumption, ARRAY),
     "assumed of some": (assumed_of_some, ARRAY),
