@@ -108,8 +108,11 @@ def find_proof(claim: Claim, closest: Found, effort: str) -> Attempt:
             if run.random:
                 return Attempt(False, "it draws random numbers or reads a clock")
             rounded = named(list(run.rounded), every=True)
-            caveat = f", taking these constants as the rounded floats they are: {rounded}"
-            return Attempt(True, account + (caveat if rounded else ""))
+            if rounded:
+                account += f", taking these constants as the rounded floats they are: {rounded}"
+            if run.opaque:
+                account += f". It trusts the floats that come from {', '.join(run.opaque)}"
+            return Attempt(True, account)
     return Attempt(False, obstacles[0])
 
 

@@ -253,6 +253,11 @@ def test_a_proof_names_its_rounded_constants_and_only_those():
     assert plain.verdict == "proved" and "rounded" not in plain.message
 
 
+def test_a_proof_names_the_opaque_code_that_gave_it_a_constant():
+    result = run(lambda x: Inequality(x * stats.poisson.sf(1000, 1), x), x=UNIT)
+    assert result.verdict == "proved" and "poisson.sf" in result.message
+
+
 def test_a_rare_seed_still_refutes_a_claim_about_every_seed():
     def sides(seed):
         return Inequality(np.random.default_rng(seed).normal(), 2.5, error=1e-9)
