@@ -142,8 +142,9 @@ def _count(part: Discrete) -> float:
 
 def _options(part: Discrete) -> list[Any]:
     """All its values, and first the one that it has in the closest case."""
-    every = part.kind.every({}, int(_count(part)))
-    assert every is not None and len(every) == _count(part)
+    kind, count = part.kind, int(_count(part))
+    every = kind.every({}, count) if isinstance(kind, Choice) else range(kind.low, kind.high + 1)
+    assert every is not None
     return [part.value, *(value for value in every if repr(value) != repr(part.value))]
 
 

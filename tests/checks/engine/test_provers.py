@@ -181,6 +181,10 @@ TRUE = {
     "an invariant": (inverse_squares, {"n": T}),
     "telescoping": (lambda a: Inequality(np.sum(a[1:] - a[:-1]), 1), ARRAY),
     "whole, not real": (lambda n: Inequality(n, n * n), {"n": Integer(0, inf)}),
+    "more cases than are searched": (
+        lambda n: Inequality(sum(range(n)), n * n),
+        {"n": Integer(1, 30, searched=10)},
+    ),
     "a removable point": (lambda x: Inequality(x - 1, special.xlogy(x, x)), UNIT),
     "a limit": (lambda x: Inequality(1 / (x + 0.5), np.log1p(1 / x)), {"x": POSITIVE}),
     "a fixed length": (
