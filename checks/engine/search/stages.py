@@ -1,7 +1,10 @@
 """The search for a violation: corners, random cases, then optimisation of the margin."""
 
+import math
+
 import numpy as np
 
+from checks.engine.opinion import Values
 from checks.engine.search.drawing import draw
 from checks.engine.search.ledger import Ledger
 from checks.engine.search.optimise import improve, seek_informative
@@ -24,10 +27,7 @@ def search(ledger: Ledger, rng: np.random.Generator) -> None:
         return
     everything = None if ledger.pinned else space.every(ledger.settings, budget)
     if everything is not None:
-        ledger.exhaustive = True
-        with ledger.stage(budget):
-            for values in everything:
-                ledger.examine(values)
+        _go_through(ledger, everything)
         return
 
     # An optimiser needs many cases for each coordinate before it beats drawing at random.
@@ -50,3 +50,26 @@ def search(ledger: Ledger, rng: np.random.Generator) -> None:
         if not ledger.informative and ledger.witness is None:
             seek_informative(ledger, rng)
         improve(ledger, rng)
+
+
+def _go_through(ledger: Ledger, cases: list[Values]) -> None:
+    """Try every case. If second opinions use up the budget, floats pick the worst of the rest."""
+
+    def examined() -> int:
+        done = 0
+        with ledger.stage(ledger.left):
+            for values in cases:
+                ledger.examine(values)
+                done += 1
+        return done
+
+    def suspicion(values: Values) -> float:
+        status, reading, *_ = ledger.judge.in_floats(values)
+        return reading.worst.score if reading else -math.inf if status == "rejected" else math.inf
+
+    ledger.exhaustive = True
+    cases = cases[examined() :]
+    if cases and ledger.budget and ledger.witness is None:
+        cases.sort(key=suspicion, reverse=True)
+        ledger.start_again()
+        examined()

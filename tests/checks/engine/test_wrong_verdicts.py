@@ -164,6 +164,13 @@ def test_an_empty_list_of_preconditions_discards_nothing():
     assert run(rising, x=Reals(Integer(1, 3), 0, 1)).verdict == "refuted"
 
 
+def test_second_opinions_do_not_hide_the_end_of_a_listed_range():
+    def sides(n):  # Rounding makes every case look violated.
+        return Inequality((n + 1e9 + 0.1) - 1e9 + 9 * (n == 3299), n + 0.1)
+
+    assert run(sides, n=Integer(0, 3300)).witness == {"n": 3299}
+
+
 def test_a_second_opinion_on_another_function_is_not_used():
     result = run(by_an_attribute, x=UNIT)
     assert (result.verdict, result.confirmed) == ("refuted", "floats")
