@@ -22,7 +22,7 @@ class Result:
     `tightness`: the largest lhs / rhs, with negative terms moved across, or else the witness's.
     `witness`: the inputs that refute the claim.
     `closest`: the inputs that `lhs` and `rhs` belong to, or those that raised an error.
-    `confirmed`: how the witness was confirmed: "exact", "ball", or "floats" if it was not.
+    `confirmed`: how the witness was confirmed: "exact", "ball", "draws", or "floats" if it was not.
     `message`: what the verdict rests on, or why there is none.
     """
 
