@@ -15,7 +15,7 @@ from checks.engine.numbers.arithmetic import SCALARS, array_of, is_double, scala
 from checks.engine.numbers.evaluation import Stopped, stop
 from checks.engine.proofs import algebra
 from checks.engine.proofs.algebra import Atom, Fact, Formula, formula, substituted
-from checks.engine.proofs.symbols import Condition, Symbol, path
+from checks.engine.proofs.symbols import Condition, Symbol, path, plainly
 
 Shape = tuple[Formula, ...]
 _RELATIONS = {"less": ">", "less_equal": ">=", "equal": "==", "not_equal": "!="}
@@ -253,12 +253,23 @@ def _entrywise(name: str, *values: Any) -> Any:
     result = getattr(Symbol, name)(*map(Symbol, entries)) if hasattr(Symbol, name) else None
     if not isinstance(result, Symbol) or path().taken != branches:
         _refuse(name)
+    _want_shared_divisors(shape, result.formula)
     made = array(shape, result.formula)
     if name == "multiply" and isinstance(made, Indexed):
         made.factors = entries[0], entries[1]
         if entries[0] == entries[1] and len(entries[0].terms) > 1:
             path().note("derived", Fact(made.entry))
     return made
+
+
+def _want_shared_divisors(shape: Shape, entry: Formula) -> None:
+    """An empty array divides by nothing, but a divisor that all entries share outlasts its sum."""
+    for atom, n in dict.fromkeys(factor for monomial in entry.terms for factor in monomial):
+        if n < 0 or atom.op == "inverse":
+            lengths = (i.tag[1] for i in positions(shape) if i not in atom.free)
+            if not all(plainly(Fact(length - 1)) for length in lengths):
+                divisor = formula(atom) if n < 0 else atom.args[0]
+                path().note("wanted", Fact(divisor, "!="), "a divisor is not 0")
 
 
 def _axis(axis: Any, ndim: int) -> int:

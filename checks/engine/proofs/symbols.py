@@ -178,12 +178,7 @@ class Symbol(Number):
         return Symbol(self.formula * other.formula)
 
     def reciprocal(self) -> "Symbol":
-        result = algebra.inverse(self._needs("!=", what := "a divisor is not 0"))
-        # An empty array has no divisor that is 0, but a factor without its index outlasts a sum.
-        for atom, n in (factor for monomial in result.terms for factor in monomial):
-            if (n < 0 or atom.op == "inverse") and not atom.free.issuperset(self.formula.indices):
-                path().note("wanted", Fact(formula(atom) if n < 0 else atom.args[0], "!="), what)
-        return Symbol(result)
+        return Symbol(algebra.inverse(self._needs("!=", "a divisor is not 0")))
 
     def root(self, degree: int) -> "Symbol":
         return Symbol(algebra.root(self._needs(">=", "a root has no negative argument"), degree))

@@ -78,7 +78,7 @@ def through_a_row(a):
 
 def empty_divisors(a, n):
     assume(a[1:] * n > 0)  # With one entry, n may be 0.
-    return Inequality(1, n + np.sum(1 / (a[1:] * n)))
+    return Inequality(1, n + np.sum(np.exp(-np.log(a[1:] * n))))
 
 
 def wrong_step(a):
