@@ -1,6 +1,8 @@
 """What a claim's function says about one case: an inequality, a precondition, or no decision."""
 
+import functools
 import itertools
+import operator
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -81,13 +83,21 @@ class Inequality:
 
     def assumed(self) -> None:
         """Take it as a precondition."""
-        assume(self.lhs <= self.rhs)
+        # Python would compare two lists by their first entries that differ.
+        lhs, rhs = (
+            functools.reduce(operator.add, map(_as_array, side)) for side in (self.left, self.right)
+        )
+        assume(lhs <= rhs)
 
     def __bool__(self) -> bool:
         raise TypeError("An Inequality has no truth value: return it from a claim and verify that.")
 
     def __repr__(self) -> str:
         return f"Inequality({self.lhs!r}, {self.rhs!r})"
+
+
+def _as_array(term: Any) -> Any:
+    return np.asarray(term) if isinstance(term, list | tuple) else term
 
 
 class Equality(list[Inequality]):

@@ -156,6 +156,14 @@ def test_every_precondition_of_a_collection_counts(collection):
     assert run(small, SHORT, x=Reals(2, 0, 1)).verdict == "holds"
 
 
+def test_a_precondition_between_two_lists_is_about_every_entry():
+    def small(x, y):
+        assume(Inequality([x, y], [0.5, 0.5]))
+        return Inequality(x + y, 1)
+
+    assert run(small, x=UNIT, y=UNIT).verdict == "proved"
+
+
 def test_an_empty_list_of_preconditions_discards_nothing():
     def rising(x):
         assume([x[i] <= x[i + 1] for i in range(len(x) - 1)])
