@@ -34,8 +34,9 @@ def just_false(made: Claim, closest: dict) -> Claim:
             (float(x.lhs), float(x.rhs)) for x in as_inequalities(made.space.argument(closest))
         ]
     room, place = min(((b - a) / abs(b), k) for k, (a, b) in enumerate(sides) if b)
-    shrink = float(f"{room + 1e-6:.8f}")
-    factor = round(1 - shrink if sides[place][1] > 0 else 1 + shrink, 8)
+    shrink = float(f"{max(room, 0) + 1e-6:.8f}")
+    # A case with less than no room shows only rounding, which may have turned the bound's sign.
+    factor = round(1 - shrink if sides[place][1] > 0 or room < 0 else 1 + shrink, 8)
 
     def lowered(**inputs):
         found = as_inequalities(made.function(**inputs))
@@ -74,8 +75,10 @@ def paper() -> None:
             false = just_false(made, result.closest)
             with quietly():
                 status = Judge(false).evaluate(result.closest).status
+            status = status if status == "violated" else verify(false).verdict
             print(f"{made.name:32} {result.verdict} {seconds:4.1f} s. Lowered: {status},", end=" ")
-            print(provers_alone(false), flush=True)
+            start = time.process_time()
+            print(provers_alone(false), f"{time.process_time() - start:.1f} s", flush=True)
 
 
 if __name__ == "__main__":
