@@ -108,8 +108,11 @@ def find_proof(claim: Claim, closest: Found, effort: str) -> Attempt:
             if run.random:
                 return Attempt(False, "it draws random numbers or reads a clock")
             rounded = named(list(run.rounded), every=True)
-            caveat = f", taking these constants as the rounded floats they are: {rounded}"
-            return Attempt(True, account + (caveat if rounded else ""))
+            if rounded:
+                account += f", taking these constants as the rounded floats they are: {rounded}"
+            if run.opaque:
+                account += f". It trusts the floats that come from {', '.join(run.opaque)}"
+            return Attempt(True, account)
     return Attempt(False, obstacles[0])
 
 
@@ -139,8 +142,9 @@ def _count(part: Discrete) -> float:
 
 def _options(part: Discrete) -> list[Any]:
     """All its values, and first the one that it has in the closest case."""
-    every = part.kind.every({}, int(_count(part)))
-    assert every is not None and len(every) == _count(part)
+    kind, count = part.kind, int(_count(part))
+    every = kind.every({}, count) if isinstance(kind, Choice) else range(kind.low, kind.high + 1)
+    assert every is not None
     return [part.value, *(value for value in every if repr(value) != repr(part.value))]
 
 

@@ -147,6 +147,38 @@ def test_a_true_claim_holds(name):
     assert result.verdict == "holds", result
 
 
+@pytest.mark.parametrize("collection", [list, tuple, iter])
+def test_every_precondition_of_a_collection_counts(collection):
+    def small(x):
+        assume(collection([Inequality(x[0], 0.5), x[1] <= 0.5]))
+        return Inequality(x.sum(), 1)
+
+    assert run(small, SHORT, x=Reals(2, 0, 1)).verdict == "holds"
+
+
+def test_a_precondition_between_two_lists_is_about_every_entry():
+    def small(x, y):
+        assume(Inequality([x, y], [0.5, 0.5]))
+        return Inequality(x + y, 1)
+
+    assert run(small, x=UNIT, y=UNIT).verdict == "proved"
+
+
+def test_an_empty_list_of_preconditions_discards_nothing():
+    def rising(x):
+        assume([x[i] <= x[i + 1] for i in range(len(x) - 1)])
+        return Inequality(2, len(x))
+
+    assert run(rising, x=Reals(Integer(1, 3), 0, 1)).verdict == "refuted"
+
+
+def test_second_opinions_do_not_hide_the_end_of_a_listed_range():
+    def sides(n):  # Rounding makes every case look violated.
+        return Inequality((n + 1e9 + 0.1) - 1e9 + 9 * (n == 3299), n + 0.1)
+
+    assert run(sides, n=Integer(0, 3300)).witness == {"n": 3299}
+
+
 def test_a_second_opinion_on_another_function_is_not_used():
     result = run(by_an_attribute, x=UNIT)
     assert (result.verdict, result.confirmed) == ("refuted", "floats")
@@ -234,6 +266,11 @@ def test_a_proof_names_its_rounded_constants_and_only_those():
     assert repr(float(ROOT_TWO)) in run(lambda x: Inequality(ROOT_TWO * x, 1.5), x=UNIT).message
     plain = run(lambda x: Inequality(np.sqrt(2) * x / 3, 0.5), x=UNIT)
     assert plain.verdict == "proved" and "rounded" not in plain.message
+
+
+def test_a_proof_names_the_opaque_code_that_gave_it_a_constant():
+    result = run(lambda x: Inequality(x * stats.poisson.sf(1000, 1), x), x=UNIT)
+    assert result.verdict == "proved" and "poisson.sf" in result.message
 
 
 def test_a_rare_seed_still_refutes_a_claim_about_every_seed():
