@@ -47,6 +47,14 @@ def fresh(new_learner: NewLearner, timeout: float = TIMEOUT) -> OnlineLearner:
     return learner
 
 
+def fresh_each_time(new_learner: NewLearner, timeout: float = TIMEOUT) -> OnlineLearner:
+    """`fresh`, which also refuses a factory that hands out one learner again and again."""
+    learner = fresh(new_learner, timeout)
+    if learner is fresh(new_learner, timeout):
+        raise ValueError("The factory returned the same object twice; it must make a fresh one.")
+    return learner
+
+
 def play(
     new_learner: NewLearner,
     arena: Arena,

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from adversaries.arena import Arena, Instance
 from adversaries.findings import HUNG, Finding
-from adversaries.play import TIMEOUT, NewLearner, fresh, play
+from adversaries.play import TIMEOUT, NewLearner, fresh_each_time, play
 from adversaries.randomness import REMARKS, SEEDED, UNSEEDED, randomness_on
 from adversaries.search.averaging import (
     Shortlist,
@@ -151,10 +151,8 @@ def attack(
     """
     if progress is not None and not callable(progress):
         raise ValueError(f"progress must be a function of two arguments, not {progress!r}.")
-    arena, make = scorer.arena, scorer.maker(scorer.next_seed())
-    learner = fresh(make, scorer.timeout)
-    if learner is fresh(make, scorer.timeout):
-        raise ValueError("new_learner returned the same object twice; it must make a fresh one.")
+    arena = scorer.arena
+    learner = fresh_each_time(scorer.maker(scorer.next_seed()), scorer.timeout)
     if isinstance(learner, Learner) and learner.domain.dim != arena.domain.dim:
         raise ValueError(
             f"The learner has {learner.domain.dim} dimensions and the domain has "

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from adversaries import Arena, Instance
+from adversaries.play import fresh_each_time
 from adversaries.randomness import REMARKS, SEEDED, randomness_on, with_seed
 from adversaries.sequences.families import shaped_signal
 from adversaries.stressing.factories import factory_of
@@ -39,6 +40,7 @@ class Factory:
             arena, found = Arena(Ball(2), kind), None
             new_learner = self._make(arena, _PROBE_ROUNDS)
             if not self._ours:
+                fresh_each_time(new_learner)
                 losses = arena.losses(shaped_signal("noise", arena, _PROBE_ROUNDS, None))
                 found = randomness_on(new_learner, losses, arena.domain, timeout=1.0)
             self._randomness[kind] = found if isinstance(found, str) else None

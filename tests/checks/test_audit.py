@@ -151,6 +151,12 @@ def test_bad_arguments_name_their_cause(arguments, words):
         audit(*arguments)
 
 
+def test_a_factory_that_hands_out_one_learner_gets_no_verdict():
+    shared = Descent(unigrad.Ball(2), 1000, 1.0)
+    with pytest.raises(ValueError, match="same object twice"):
+        audit(lambda: shared, ["convex/rounds"])
+
+
 QUICK = (
     "no exp-concave learner",
     "no strongly-convex learner",
