@@ -7,6 +7,7 @@ turns the whole sequence, so that no learner can lean on the axes.
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from adversaries.arena import Arena, Instance
 from unigrad import Ball, arguments
@@ -112,13 +113,13 @@ def on_the_boundary(arena: Arena, rounds: int, swing: float = 0.6, seed: int = 0
     return arena.instance("on-the-boundary", pull * frame[0] + swing * signs * frame[-1])
 
 
-def logistic(arena: Arena, signal: Array) -> Instance:
+def logistic(arena: Arena, signal: ArrayLike) -> Instance:
     """Smooth losses that are not quadratic: log(1 + exp(A⟨s_t, x⟩)), for any `signal` of `arena`.
 
     A strongly convex arena adds a ridge. The constants are those that the losses state themselves.
     """
-    arena.losses(signal)  # refuses what is not a signal
-    rows, domain = arena.amplitude * signal @ arena.basis, arena.domain
+    s = arena.checked(signal)
+    rows, domain = arena.amplitude * s @ arena.directions[: s.shape[1]], arena.domain
     ridge = arena.curvature if arena.kind == STRONGLY_CONVEX else 0.0
     losses = Logistic(rows, -np.ones(len(rows)), ridge)
     curvature = losses.exp_concavity(domain) if arena.kind == EXP_CONCAVE else ridge

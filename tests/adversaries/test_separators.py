@@ -67,6 +67,12 @@ def test_the_best_point_is_on_the_boundary_with_a_gradient_that_does_not_vanish(
     )
 
 
+def test_logistic_takes_every_signal_of_its_arena():
+    arena, signal, x = Arena(DISC, "exp-concave"), [[0.6, 0.8], [0.0, -1.0]], np.array([0.3, 0.5])
+    expected = np.log1p(np.exp(arena.amplitude * np.dot(signal, x)))
+    assert adversaries.logistic(arena, signal).losses.values(x) == pytest.approx(expected)
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
