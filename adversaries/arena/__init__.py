@@ -6,3 +6,4 @@ from adversaries.arena.losses import KINDS as KINDS
 from adversaries.arena.losses import Arena as Arena
 from adversaries.arena.losses import Instance as Instance
 from adversaries.arena.losses import curvature_for as curvature_for
+from adversaries.arena.losses import trivial_bound as trivial_bound

@@ -237,6 +237,13 @@ class Arena:
         return Squares(self.domain, rows, self.amplitude * sizes, self.smoothness)
 
 
+def trivial_bound(arena: Arena, rounds: int) -> float:
+    """The most regret that decisions in the domain can have in T `rounds`: GDT."""
+    # One expert can lose at most `lipschitz` a round more than another.
+    span = 1.0 if arena.kind == EXPERTS else arena.domain.diameter
+    return arena.lipschitz * span * rounds
+
+
 def curvature_for(method: str, problem: Arena | Instance) -> float:
     """The curvature to tell one of our methods: the losses' own, or for a Newton step α from λ.
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from adversaries.play import Finding
+from adversaries.findings import Finding
 from unigrad.arrays import Array
 
 Attempt = Callable[[Array], Finding | None]

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from adversaries import Arena, Finding, Instance
-from adversaries.arena import EXPERTS
+from adversaries.arena import trivial_bound
 from adversaries.play import fresh
 from adversaries.randomness import FIXED_SEED, REMARKS
 from adversaries.search.scoring import Score, Scorer, sees_decisions
@@ -96,11 +96,8 @@ class RegretAttack:
                     f"the bound is {right.mean():.4g}"
                 )
             error += doubt
-        trivial = self.arena.gradient_bound * domain.diameter * self.rounds
-        if self.arena.kind == EXPERTS:
-            trivial = self.arena.lipschitz * self.rounds
-        free = None if self.plain.unconstrained else trivial
-        return Inequality(left.mean(), right.mean(), trivial=free, error=error)
+        trivial = None if self.plain.unconstrained else trivial_bound(self.arena, self.rounds)
+        return Inequality(left.mean(), right.mean(), trivial=trivial, error=error)
 
     def _scorer(self, score: Score, seed: int = 0) -> Scorer:
         return Scorer(self.plain.new_learner, self.arena, score, seed=seed, **self.plain.rules)

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from adversaries import Stress
-from adversaries.arena import EXPERTS
+from adversaries.arena import trivial_bound
 from adversaries.randomness import REMARKS
 from adversaries.stressing.factories import names_a_file
 from checks.bounds import BOUNDED, regret_bound
@@ -19,8 +19,6 @@ def described(found: Stress) -> dict[str, Any]:
         learner = trial.new_learner()()
         assert isinstance(learner, Learner)
         bound = regret_bound(learner.setting, found.instance)
-    # One expert can lose at most G a round more than another.
-    span = 1.0 if arena.kind == EXPERTS else arena.domain.diameter
     return {
         "method": os.path.basename(trial.method),
         "preset": trial.preset if not theirs and METHODS[trial.method].practical else "theory",
@@ -43,7 +41,7 @@ def described(found: Stress) -> dict[str, Any]:
         "lower_bound_formula": found.lower_bound.formula,
         "bound": bound,
         "theorem": None if bound is None else BOUNDED[trial.method],
-        "trivial_bound": None if trial.unconstrained else arena.lipschitz * span * trial.rounds,
+        "trivial_bound": None if trial.unconstrained else trivial_bound(arena, trial.rounds),
         "exceeds_bound": bound is not None and found.regret is not None and found.regret > bound,
         "finding": str(found.finding) if found.finding else None,
         "origin": found.origin,
