@@ -62,11 +62,11 @@ def regret_claim(
 ) -> "RegretClaim":
     """The claim, of this `name`, that the regret of `learner` is at most `bound(losses)`.
 
-    `learner` is as for `audit`. A `bound` with a second argument is also given the decisions, one
-    row a round. The worst-case search looks for the largest regret / bound. `domain`, `rounds`,
-    `kind`, `lipschitz`, `curvature`, `variation`, `unconstrained`, `evaluations` and `timeout` are
-    as for `adversaries.worst_case`, and so is `score`, which takes the place of the regret. `about`
-    describes the claim.
+    `learner` is a method's name or a factory, as for `audit`. A `bound` with a second argument is
+    also given the decisions, one row a round. The worst-case search looks for the largest
+    regret / bound. `domain`, `rounds`, `kind`, `lipschitz`, `curvature`, `variation`,
+    `unconstrained`, `evaluations` and `timeout` are as for `adversaries.worst_case`, and so is
+    `score`, which takes the place of the regret. `about` describes the claim.
 
     >>> import numpy as np, unigrad, checks
     >>> root = lambda losses: 0.5 * np.sqrt(len(losses))

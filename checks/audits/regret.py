@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from adversaries import Arena, Finding, Instance
+from adversaries import Arena, DynamicRegret, ExcessRegret, Finding, Instance, IntervalRegret
 from adversaries.arena import trivial_bound
 from adversaries.play import fresh
 from adversaries.randomness import FIXED_SEED, REMARKS
@@ -33,11 +33,12 @@ CONFIDENCE = 0.999  # one-sided, for the mean regret of a randomised learner
 SEARCHES = {"quick": 1, "full": 4}
 ROUNDING = 1e-9  # of the regret, as a share of the most that these losses allow
 _MOST_SEEDS = 100_000
+_FEWEST_MET = 20  # plays that must meet the preconditions, or a tenth of all, as for any claim
 _GRID = 2.0**-8  # Sums of its multiples are exact, so no tie on it is broken by rounding.
 
 
-class _BadBound(Exception):
-    """The user's bound failed. No learner or sequence is to blame."""
+class _BadClaim(Exception):
+    """The user's bound or score failed. No learner or sequence is to blame."""
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,15 @@ class RegretAttack:
 
     def run(self, settings: Settings) -> Attacked:
         cases: list[dict[str, Any]] = []
-        screened, remark = 0, ""
+        screened, remark, violated = 0, "", False
+        met: list[bool] = []
         for search in range(SEARCHES[settings["effort"]]):
             seed = int(np.random.SeedSequence([settings["seed"], search]).generate_state(1)[0])
             try:
-                found = self._search(seed)
-            except (_BadBound, ValueError) as error:
+                found = self._search(seed, met)
+            except (_BadClaim, ValueError) as error:
                 return Attacked([], failure=str(error))
-            screened += found.evaluations
+            screened, violated = screened + found.evaluations, violated or found.score > 0
             if found.finding:
                 return Attacked(
                     [self._case(found.signal, found.seeds)],
@@ -77,7 +79,10 @@ class RegretAttack:
                 return Attacked([], failure=REMARKS[FIXED_SEED])
             remark = REMARKS.get(found.randomness or "", "")
             cases += [self._case(signal, found.seeds) for signal in self._variants(found)]
-        return Attacked(cases, screened, remark)
+        if not violated and sum(met) < min(_FEWEST_MET, len(met) // 10):
+            failure = f"Only {sum(met)} of {len(met)} sequences met the preconditions."
+            return Attacked([], sum(met), failure=failure)
+        return Attacked(cases, max(0, screened - met.count(False)), remark)
 
     def is_estimate(self, values: dict[str, Any]) -> bool:
         return values["seeds"] is not None and values["seeds"][1] > 1
@@ -96,13 +101,21 @@ class RegretAttack:
                     f"the bound is {right.mean():.4g}"
                 )
             error += doubt
-        trivial = None if self.plain.unconstrained else trivial_bound(self.arena, self.rounds)
-        return Inequality(left.mean(), right.mean(), trivial=trivial, error=error)
+        return Inequality(left.mean(), right.mean(), trivial=self._trivial(), error=error)
+
+    def _trivial(self) -> float | None:
+        """None outside the domain, and for a user's own score, which may be of any size."""
+        score = self.plain.score
+        known = score is None or isinstance(score, DynamicRegret | IntervalRegret | ExcessRegret)
+        if known and not self.plain.unconstrained:
+            return trivial_bound(self.arena, self.rounds)
+        return None
 
     def _scorer(self, score: Score, seed: int = 0) -> Scorer:
         return Scorer(self.plain.new_learner, self.arena, score, seed=seed, **self.plain.rules)
 
-    def _search(self, seed: int) -> WorstCase:
+    def _search(self, seed: int, met: list[bool]) -> WorstCase:
+        """It adds to `met` whether each play met the bound's preconditions."""
         usual = default_evaluations(fresh(self.plain.new_learner), self.arena, self.rounds)
         total = self.evaluations or self.plain.affords(usual, self.rounds)
         unit = self.arena.gradient_bound * self.arena.domain.diameter
@@ -112,7 +125,9 @@ class RegretAttack:
             try:
                 left, right = self._measured(regret, instance, decisions)
             except Rejected:
+                met.append(False)
                 return -1e3
+            met.append(True)
             if math.isinf(right):
                 return -math.copysign(1e3, right)
             return (left - right) / (abs(right) + 1e-6 * unit)
@@ -121,7 +136,12 @@ class RegretAttack:
         return attack(scorer, self.rounds, self.variation, seed, total, None)[0]
 
     def _measured(self, regret: float, instance: Instance, decisions: Array) -> tuple[float, float]:
-        left = self.plain.score_of(regret, instance, decisions)
+        try:
+            left = self.plain.score_of(regret, instance, decisions)
+        except Rejected:
+            raise
+        except (Exception, SystemExit) as error:
+            raise _BadClaim(f"The score failed: {_blamed(error, self.plain.score)}.") from error
         try:
             right = self.bound(instance.losses, *[decisions] * self._bound_sees_decisions)
             if isinstance(right, bool | np.bool_) or not _is_number(right):
@@ -129,9 +149,7 @@ class RegretAttack:
         except Rejected:
             raise
         except (Exception, SystemExit) as error:
-            place = place_in(traceback.walk_tb(error.__traceback__)) or _defined(self.bound)
-            deed = error if isinstance(error, Mistake) else f"{type(error).__name__}: {error}"
-            raise _BadBound(f"The bound has a mistake: {deed} ({place}).") from error
+            raise _BadClaim(f"The bound has a mistake: {_blamed(error, self.bound)}.") from error
         return left, float(right)
 
     def _sides(self, signal: Array, seed: int | None) -> tuple[float, float]:
@@ -167,9 +185,13 @@ def _is_number(value: Any) -> bool:
     return real and value is not None and not math.isnan(value)
 
 
-def _defined(function: Callable[..., float]) -> str:
-    code = getattr(function, "__code__", None)
-    return f"{Path(code.co_filename).name}, line {code.co_firstlineno}" if code else "bound"
+def _blamed(error: BaseException, function: Callable[..., float] | None) -> str:
+    """The `error`, with the user's line that raised it, or else the first of their `function`."""
+    place = place_in(traceback.walk_tb(error.__traceback__))
+    if not place and (code := getattr(function, "__code__", None)):
+        place = f"{Path(code.co_filename).name}, line {code.co_firstlineno}"
+    deed = str(error) if isinstance(error, Mistake) else f"{type(error).__name__}: {error}"
+    return f"{deed} ({place})" if place else deed.removesuffix(".")
 
 
 class _Signal(Input):

@@ -119,6 +119,9 @@ def test_a_bound_that_is_met_exactly_is_not_refuted_by_rounding():
 
 def test_a_bound_above_the_trivial_one_is_vacuous():
     assert verify(on_the_disc(lambda losses: 200.0, evaluations=50)).verdict == "vacuous"
+    experts = {"domain": unigrad.Simplex(4), "kind": "experts", "evaluations": 50}
+    claims = (on_the_disc(lambda losses, b=b: b, "ogd", **experts) for b in (99.0, 100.0))
+    assert [verify(claim).verdict for claim in claims] == ["holds", "vacuous"]
 
 
 @pytest.mark.parametrize(("factor", "verdict"), [(1.0, "holds"), (0.2, "refuted")])
@@ -142,6 +145,30 @@ def test_a_cap_and_a_precondition_narrow_the_claim():
     assert verify(on_the_disc(lambda losses: 5.0, **sizes)).verdict == "refuted"
     assert verify(on_the_disc(lambda losses: 5.0, variation=0.5, **sizes)).verdict == "holds"
     assert verify(on_the_disc(when_steady, **sizes)).verdict == "holds"
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [(5.0, "inconclusive"), (0.5, "refuted")])
+def test_a_precondition_that_is_rarely_met_can_refute_but_not_confirm(bound, verdict):
+    def on_one_sequence(losses):
+        assume(np.all(losses.vectors == [1, 0]))
+        return bound
+
+    result = verify(on_the_disc(on_one_sequence, evaluations=300))
+    assert result.verdict == verdict and result.cases < 20
+
+
+def test_the_trivial_bound_on_regret_says_nothing_of_another_score():
+    claim = on_the_disc(lambda losses: 5e3, score=lambda regret, _: 100 * regret, evaluations=50)
+    assert verify(claim).verdict == "holds"
+    claim = on_the_disc(lambda losses: 200.0, score=adversaries.IntervalRegret(9), evaluations=50)
+    assert verify(claim).verdict == "vacuous"
+
+
+def test_a_score_that_fails_gives_no_verdict_and_names_its_place():
+    result = verify(on_the_disc(times_root(9), score=lambda regret, _: 1 / 0, evaluations=50))
+    assert result.verdict == "inconclusive"
+    assert "The score failed: ZeroDivisionError" in result.message
+    assert "test_regret_claim.py, line" in result.message
 
 
 def test_a_score_takes_the_place_of_the_regret():
