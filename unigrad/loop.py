@@ -108,6 +108,7 @@ class Loop:
         learner, reached = self._learner, _play(*self._given, start, stop)
         learner._played(reached - start)
         if reached < stop:
-            others = [] if self._others is None else self.state.bank.by_member(self._others)
-            gradients = np.array([self._feed.found, *others])
+            gradients = np.array([self._feed.found])
+            if self._others is not None:
+                gradients = np.vstack([gradients, self.state.bank.by_member(self._others)])
             learner._refuse(gradients[np.argmax(np.hypot.reduce(gradients, axis=1, initial=0.0))])

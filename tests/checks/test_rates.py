@@ -3,10 +3,13 @@ import dataclasses
 import numpy as np
 import pytest
 
+from adversaries import Arena
 from checks import Undecided, claim, verify
 from checks.paper.theorems import rates
 from checks.rates import Player, fit_growth
+from checks.rates.battery import BATTERY, Setup
 from checks.rates.growth import meets
+from unigrad import Ball, make
 
 X = 2.0 ** np.arange(6, 17)
 CURVES = {
@@ -68,3 +71,19 @@ def test_a_control_that_passes_leaves_the_check_undecided():
     slow = fit_growth(X, np.log(X))
     with pytest.raises(Undecided, match="control was not rejected"):
         rates.at_most("logarithmic", slow, control=slow)
+
+
+@pytest.mark.parametrize("kind", BATTERY)
+def test_only_an_adaptive_family_asks_for_a_learner(kind):
+    """The others' comparators are shared among learners."""
+    asked = set()
+    families = {family for part in BATTERY[kind].values() for family in part.families}
+    for family in families:
+
+        def new(arena, rounds, family=family):
+            asked.add(family)
+            return make("ogd", arena.domain, horizon=rounds, lipschitz=arena.gradient_bound)
+
+        size = family.sizes("quick")[0]
+        family.bouts(Setup(Arena(Ball(2), kind), size, size, 0, new))
+    assert asked == {family for family in families if family.adaptive} != set()

@@ -5,19 +5,16 @@ and the claim's function gets an argument.
 """
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from checks.engine.inputs.scalars import Integer, Real, Size
-
 Point = NDArray[np.float64]
 Settings = Mapping[str, Any]
 Accepts = Callable[[Any], bool]
-# Turns a range, and a value in it if there is one, into a ball or a symbol.
-Lift = Callable[["Real | Integer", Any], Any]
+# Turns a `Real` or an `Integer`, and a value in it if there is one, into a ball or a symbol.
+Lift = Callable[[Any, Any], Any]
 
 
 class Input:
@@ -75,15 +72,15 @@ class Input:
         """The `argument` once those of the `others` beside it are known."""
         return argument
 
-    def sizes(self) -> list[tuple["Size", int]]:
+    def sizes(self) -> list[tuple[Any, int]]:
         """Each use of a `Size`, with the coordinate that sets it."""
         return []
 
-    def lengths(self, value: Any) -> list[tuple["Size", int]]:
+    def lengths(self, value: Any) -> list[tuple[Any, int]]:
         """Each use of a `Size`, with the length that it has in `value`."""
         return []
 
-    def without(self, value: Any, size: "Size", cut: slice) -> Any:
+    def without(self, value: Any, size: Any, cut: slice) -> Any:
         """The `value` less a `cut` along every axis of that `size`, or None if there is none."""
         return value
 

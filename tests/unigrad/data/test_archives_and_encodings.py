@@ -93,5 +93,6 @@ def test_a_data_file_may_be_named_like_a_notice(read, clean_csv, is_clean, name)
 
 def test_a_notice_is_not_taken_for_a_second_table(read, clean_csv, is_clean):
     assert is_clean(read(zipped({"t.csv": clean_csv, "LICENSE-MIT": "", "readme_first.txt": ""})))
+    assert is_clean(read(zipped({"notices.csv": clean_csv, "COPYING": "", "NOTICE.txt": ""})))
     with pytest.raises(DataError, match="2 files"):
         read(zipped({"t.csv": clean_csv, "license_renewals.csv": clean_csv}))

@@ -17,7 +17,7 @@ from unigrad.data.errors import DataError, problem, require_room
 
 _CHUNK = 2**24
 _MAX_NESTING = 3
-_NOTICE = re.compile(r"(readme|licen[sc]e)(\.\w+)?")
+_NOTICE = re.compile(r"(readme|licen[sc]e|copying|notice)(\.\w+)?")
 _TABLE = re.compile(r"\.(csv|tsv|data?|svm|libsvm|arff|xlsx?|ods|parquet|gz|bz2|xz)$")
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
