@@ -138,8 +138,10 @@ def mom_update(state: MoM) -> None:
     peak = flat(state.top_work)
     for j in range(len(q)):
         loss, hint = row_of(state.mid_loss, j), row_of(state.mid_hint, j)
-        flat(state.top_loss)[j] = sum_of(dot(loss, q[j])) + flat(state.top_correction)[j]
         peak[j] = charged(eps[j], True, bias, log_q_hat[j], loss, hint)
+    for j in range(len(q)):
+        expected = sum_of(dot(row_of(state.mid_loss, j), q[j]))
+        flat(state.top_loss)[j] = expected + flat(state.top_correction)[j]
     for j in range(len(q)):
         lower(log_q_hat[j], peak[j])
     loss, hint = state.top_loss, state.top_hint
