@@ -197,13 +197,10 @@ class Arena:
 
     def instance(self, name: str, signal: Array) -> Instance:
         """The losses of `signal` with what is known of them, as an instance called `name`."""
-        spread = self.amplitude**2 * len(signal) * float(signal.var(axis=0).sum())
-        return self.describe(
-            name,
-            self.losses(signal),
-            variation=self.variation(signal),
-            variance=None if self.smoothness else spread,
-        )
+        losses, spread = self.losses(signal), None
+        if not self.smoothness:
+            spread = self.amplitude**2 * len(signal) * float(signal.var(axis=0).sum())
+        return self.describe(name, losses, variation=self.variation(signal), variance=spread)
 
     def describe(self, name: str, losses: Losses, **stated: float | None) -> Instance:
         """`losses` with the arena's constants, as an instance called `name`.

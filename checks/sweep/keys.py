@@ -5,6 +5,7 @@ import hashlib
 import itertools
 import json
 import platform
+import stat
 import time
 from importlib import metadata
 from pathlib import Path
@@ -52,9 +53,9 @@ def _versions() -> dict[str, str | None]:
 def content(path: Path) -> str | None:
     """A digest of a file or of a folder's files. None if it cannot be read."""
     try:
-        if path.is_dir():
-            return digest([(f.relative_to(path).as_posix(), content(f)) for f in files_under(path)])
         status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            return digest([(f.relative_to(path).as_posix(), content(f)) for f in files_under(path)])
         # Two writes within one tick of the clock look alike, so a fresh file is always read.
         settled = time.time() - max(status.st_mtime, status.st_ctime) > 3
         stamp = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)

@@ -10,6 +10,8 @@ from pathlib import Path
 from unigrad.common.user_files import PACKAGES
 
 _ROOT = Path(__file__).resolve().parents[2]
+# The project is walked after every case, and making its paths takes longer than finding them.
+_path = functools.lru_cache(maxsize=4096)(Path)
 
 
 def files_under(folder: Path, leave_out: Path | None = None) -> Iterator[Path]:
@@ -18,9 +20,9 @@ def files_under(folder: Path, leave_out: Path | None = None) -> Iterator[Path]:
         folders[:] = sorted(
             name
             for name in folders
-            if name != "__pycache__" and name[0] != "." and Path(parent, name) != leave_out
+            if name != "__pycache__" and name[0] != "." and _path(parent, name) != leave_out
         )
-        yield from (Path(parent, name) for name in sorted(names) if name[0] != ".")
+        yield from (_path(parent, name) for name in sorted(names) if name[0] != ".")
 
 
 def project_files() -> dict[str, Path]:

@@ -1,9 +1,11 @@
 """Doing one case, in the same way wherever it runs."""
 
 import copy
+import functools
 import gc
 import importlib
 import pickle
+import sys
 import threading
 import traceback
 from collections.abc import Iterator
@@ -11,6 +13,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
+
+from threadpoolctl import ThreadpoolController
 
 from checks.sharing import kept_by
 from checks.sweep.cases import Case, SweepError, as_json
@@ -62,10 +66,15 @@ def _seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*before)
 
 
+@functools.lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """The pools of the loaded libraries. They are sought again when more `modules` are imported."""
+    return ThreadpoolController()
+
+
 def perform(task: Task) -> Done:
     # A limit reaches only the libraries that are loaded, and SciPy has its own BLAS.
     import scipy.linalg  # noqa: F401
-    from threadpoolctl import threadpool_limits
 
     case = task.case
     with _ONE_AT_A_TIME:
@@ -81,7 +90,11 @@ def perform(task: Task) -> Done:
         except (ImportError, AttributeError) as error:
             raise ValueError(f"Cannot import {case.function}: {error}.") from error
         try:
-            with threadpool_limits(1), _seldom_collecting(), kept_by(answers if ours else None):
+            with (
+                _thread_pools(len(sys.modules)).limit(limits=1),
+                _seldom_collecting(),
+                kept_by(answers if ours else None),
+            ):
                 result = function(**copy.deepcopy(case.arguments))
         except Exception as error:
             error.add_note(f"In the case {case}")
