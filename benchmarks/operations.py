@@ -6,8 +6,8 @@ The count is of the additions, multiplications and fused multiply-adds that one 
 in lanes, spare lanes included. It is taken from the same rules, run as Python on numbers that
 count. A multiplication whose result is next added to something counts once with that addition. The
 limit is the count at the pace of a large matrix product on one core. It leaves out divisions,
-square roots and comparisons,
-and counts an exponential as its 18 such operations, or 6 if all its lanes are near 0.
+square roots and comparisons, and counts an exponential as its 18 such operations, or 6 if all its
+lanes are near 0.
 """
 
 import json
