@@ -2,9 +2,9 @@
 
     python -m benchmarks.against_release [--no-rounds] [--verify] [--report]
 
-The release is unpacked from git. The two versions run each command at once, on a core each, so
-that they meet the same load. `--verify` adds about seven minutes. `--report` adds about forty, and
-needs the paper's files in UNIGRAD_DATA.
+The release is unpacked from git. The two versions start each command at once, on a core each, so
+that they meet the same load until the quicker one ends. `--verify` adds about four minutes.
+`--report` adds about 25, and needs the paper's files in UNIGRAD_DATA.
 """
 
 import contextlib
