@@ -1,6 +1,6 @@
 """The regret of Correct on `lull_then_strike`, as printed and centred: the errata's two tables.
 
-Run as `python -m benchmarks.counterexample`. It takes about four minutes.
+Run as `python -m benchmarks.counterexample`. It takes about a minute.
 """
 
 from checks.paper.theorems.counterexample import CURVED, PLAYED, THEOREM_1, THEOREM_3
