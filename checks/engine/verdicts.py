@@ -4,6 +4,7 @@ import copy
 import functools
 import numbers
 import os
+import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -30,7 +31,6 @@ _CONFIRMED = {
     "draws": "in the mean over fresh seeds",
     "floats": "in floating point only: the violation is stable, but it was not confirmed exactly",
 }
-_TROUBLE = ("violated", "mistaken", "failed", "doubtful")
 
 
 def verify(
@@ -100,16 +100,29 @@ def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None
             for values in known:
                 if ledger.witness is None:
                     ledger.examine(values, doubt=not claim.about.cases)
+        proof = Verdict.HOLDS, ""
         if ledger.witness is None:
             search(ledger, rng)
-            unbroken = not any(ledger.counts[status] for status in _TROUBLE)
-            if unbroken and not claim.about.cases:
+            if ledger.unbroken and not claim.about.cases:
                 recheck(ledger, rng)
+            if ledger.unbroken and not (ledger.judge.estimates or _is_vacuous(ledger)):
+                proof = _proof(ledger)
             if ledger.witness is not None:
                 spare = budget - ledger.judge.runs if claim.about.cases else 3000
                 ledger.witness = shrink(ledger.judge, ledger.witness, spare)
-        result = _conclude(ledger)
+        result = _conclude(ledger, *proof)
     return replace(result, message=f"{result.message} {ledger.attacked.remark}".strip())
+
+
+def _proof(ledger: Ledger) -> tuple[Verdict, str]:
+    """A proof may examine cases of its own, and sets their number itself."""
+    ledger.allow(sys.maxsize)
+    try:
+        return proof_verdict(ledger)
+    except AssertionError:
+        if ledger.closest is not None:
+            raise
+        return Verdict.HOLDS, ""
 
 
 def _evidence(found: Found | None) -> dict[str, Any]:
@@ -119,11 +132,10 @@ def _evidence(found: Found | None) -> dict[str, Any]:
     return {"tightness": entry.tightness, "closest": values, "lhs": entry.lhs, "rhs": entry.rhs}
 
 
-def _conclude(ledger: Ledger) -> Result:
+def _conclude(ledger: Ledger, verdict: Verdict, of_proof: str) -> Result:
     counts = ledger.counts
-    decided = counts["holds"] + counts["violated"]
     claim = ledger.claim
-    cases = max(decided, ledger.attacked.screened)
+    cases = max(ledger.decided, ledger.attacked.screened)
     result = functools.partial(Result, claim.name, expected=claim.about.expected, cases=cases)
     if ledger.witness is not None:
         return _refutation(ledger, ledger.witness, result)
@@ -142,32 +154,29 @@ def _conclude(ledger: Ledger) -> Result:
         return result(Verdict.INCONCLUSIVE, message=message, **evidence)
 
     result = functools.partial(result, **_evidence(ledger.closest))
-    notes = ""
-    if counts["undecided"]:
-        values, outcome = ledger.first["undecided"]
-        first = brief(repr(values))
-        notes += f" {counts['undecided']} were undecided: {outcome.detail}, first at {first}."
-    if ledger.excused:
-        notes += f" {ledger.excused} apparent violations were within rounding error."
-        notes += next(filter(None, ledger.notes), "")
-    if ledger.removable:
-        notes += f" {ledger.removable} had no value, as for 0/0, and were judged by their limit."
-    if decided < max(1, min(20, counts.total() // 10), counts["undecided"]) or (
-        ledger.exhaustive and counts["undecided"]
-    ):
-        message = (
-            f"Only {decided} of {counts.total()} cases met the preconditions and were decided."
-        )
-        return result(Verdict.INCONCLUSIVE, message=message + notes)
+    if verdict is not Verdict.HOLDS:
+        note = next(filter(None, ledger.notes), "") if verdict is Verdict.PROVED else ""
+        return result(verdict, message=of_proof + note + remarks.of_tightness(ledger))
+    notes = remarks.of_cases(ledger)
+    if _too_few(ledger):
+        met = f"Only {ledger.decided} of {counts.total()} cases met the preconditions"
+        return result(Verdict.INCONCLUSIVE, message=f"{met} and were decided.{notes}{of_proof}")
     if not ledger.informative:
         message = f"The bound never came below the trivial one in {cases} cases."
         return result(Verdict.VACUOUS, message=message + notes)
-    verdict, message = (Verdict.HOLDS, "") if ledger.judge.estimates else proof_verdict(ledger)
-    if verdict is Verdict.HOLDS:
-        message = f"No violation in {cases} cases.{notes}{remarks.left_unsearched(claim)}{message}"
-    elif verdict is Verdict.PROVED:
-        message += next(filter(None, ledger.notes), "")
-    return result(verdict, message=message + remarks.of_tightness(ledger))
+    message = f"No violation in {cases} cases.{notes}{remarks.left_unsearched(claim)}{of_proof}"
+    return result(Verdict.HOLDS, message=message + remarks.of_tightness(ledger))
+
+
+def _too_few(ledger: Ledger) -> bool:
+    undecided = ledger.counts["undecided"]
+    if ledger.exhaustive and undecided:
+        return True
+    return ledger.decided < max(1, min(20, ledger.counts.total() // 10), undecided)
+
+
+def _is_vacuous(ledger: Ledger) -> bool:
+    return not ledger.informative and not _too_few(ledger)
 
 
 def failure_of(ledger: Ledger) -> str:

@@ -21,6 +21,7 @@ INVALID = -3000.0
 """The score of a case that has no reading, below that of any case that has."""
 _HOPELESS = 200  # If so many cases fail and none does anything else, the search ends.
 _HUGE = 1e7
+_TROUBLE = ("violated", "mistaken", "failed", "doubtful")
 _SAMPLED = {1, 2, 3, 5, 9, 20, 50, 120, 300, 500, 700, 900}
 
 
@@ -72,6 +73,19 @@ class Ledger:
     @property
     def left(self) -> int:
         return round(min(self.budget, self._limit) - self.used + 0.49)
+
+    @property
+    def decided(self) -> int:
+        return self.counts["holds"] + self.counts["violated"]
+
+    @property
+    def unbroken(self) -> bool:
+        """Whether nothing so far speaks against the claim."""
+        return not (self.attacked.failure or any(self.counts[status] for status in _TROUBLE))
+
+    def allow(self, cases: int) -> None:
+        """Let so many more cases be evaluated, whatever was left of the budget."""
+        self.budget = self._limit = int(self.used) + cases
 
     def start_again(self) -> None:
         """Forget which cases were seen, and allow as many again."""

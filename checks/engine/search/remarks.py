@@ -32,8 +32,23 @@ def left_unsearched(claim: Claim) -> str:
     return f" The search covered {' and '.join(parts)}." if parts else ""
 
 
+def of_cases(ledger: Ledger) -> str:
+    """The cases that did not plainly hold."""
+    notes = ""
+    if count := ledger.counts["undecided"]:
+        values, outcome = ledger.first["undecided"]
+        notes += f" {count} were undecided: {outcome.detail}, first at {brief(repr(values))}."
+    if ledger.excused:
+        notes += f" {ledger.excused} apparent violations were within rounding error."
+        notes += next(filter(None, ledger.notes), "")
+    if ledger.removable:
+        notes += f" {ledger.removable} had no value, as for 0/0, and were judged by their limit."
+    return notes
+
+
 def of_tightness(ledger: Ledger) -> str:
-    assert ledger.closest is not None
+    if ledger.closest is None:
+        return ""
     values, entry, *_ = ledger.closest
     if ledger.judge.estimates:
         return " The sides are estimates: a violation within two standard errors may be missed."
