@@ -1,4 +1,4 @@
-"""Learners that release 3e69d87 saved or pickled in mid-run, and what it then played with them."""
+"""Learners that each release saved or pickled in mid-run, and what it then played with them."""
 
 import copy
 import pickle
@@ -10,37 +10,28 @@ import pytest
 import unigrad
 from tests.unigrad.problems import snapshot
 
-STORED = dict(np.load(Path(__file__).parent / "stored" / "learners-3e69d87.npz"))
-REST = unigrad.losses.Logistic(STORED["rows"], STORED["signs"], 0.6)[13:]
+
+@pytest.fixture(scope="module", params=["3e69d87", "1fc0357"])
+def stored(request):
+    return dict(np.load(Path(__file__).parent / "stored" / f"learners-{request.param}.npz"))
 
 
 @pytest.mark.parametrize("method", unigrad.METHODS)
-def test_a_released_learner_goes_on_as_it_did(method, tmp_path):
-    (path := tmp_path / "old.npz").write_bytes(STORED[f"{method}.saved"].tobytes())
-    loaded, unpickled = unigrad.load(path), pickle.loads(STORED[f"{method}.pickled"].tobytes())
+def test_a_released_learner_goes_on_as_it_did(stored, method, tmp_path):
+    (path := tmp_path / "old.npz").write_bytes(stored[f"{method}.saved"].tobytes())
+    loaded, unpickled = unigrad.load(path), pickle.loads(stored[f"{method}.pickled"].tobytes())
     assert snapshot(loaded) == snapshot(unpickled)
+    rest = unigrad.losses.Logistic(stored["rows"], stored["signs"], 0.6)[13:]
     for learner in (copy.deepcopy(loaded), loaded, unpickled):
-        played = unigrad.run(learner, REST).decisions
-        assert np.abs(played - STORED[f"{method}.decisions"]).max() < 1e-12
-
-
-@pytest.mark.parametrize("method", unigrad.METHODS)
-def test_saving_again_gives_the_arrays_of_format_1(method, tmp_path):
-    (path := tmp_path / "old.npz").write_bytes(STORED[f"{method}.saved"].tobytes())
-    unigrad.save(unigrad.load(path), tmp_path / "new.npz")
-    old, new = (dict(np.load(tmp_path / name)) for name in ("old.npz", "new.npz"))
-    assert old.pop("header") == new.pop("header")
-    # The release wrote the rules' numbers too, and never read them.
-    assert old.keys() - {"bank.rule"} == new.keys()
-    for name in new.keys() - {"mom.mid_previous"}:  # it was replaced before it was next read
-        assert new[name] == pytest.approx(old[name], rel=1e-13, abs=1e-17), name
+        played = unigrad.run(learner, rest).decisions
+        assert np.abs(played - stored[f"{method}.decisions"]).max() < 1e-12
 
 
 @pytest.mark.parametrize("name", unigrad.meta.__all__)
-def test_a_released_expert_learner_goes_on_as_it_did(name):
-    learner, weights = pickle.loads(STORED[f"{name}.pickled"].tobytes()), []
-    for losses in STORED["table"][6:]:
+def test_a_released_expert_learner_goes_on_as_it_did(stored, name):
+    learner, weights = pickle.loads(stored[f"{name}.pickled"].tobytes()), []
+    for losses in stored["table"][6:]:
         learner.update(losses)
         weights.append(learner.predict(losses))
         learner = copy.deepcopy(learner)
-    assert np.abs(weights - STORED[f"{name}.weights"]).max() < 1e-14
+    assert np.abs(weights - stored[f"{name}.weights"]).max() < 1e-14

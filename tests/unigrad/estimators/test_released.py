@@ -1,9 +1,10 @@
-"""What the estimators of release 3e69d87 did, they still do."""
+"""What the estimators of each release did, they still do."""
 
 import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 from sklearn.base import clone
 
@@ -30,6 +31,25 @@ def test_a_pickle_predicts_and_resumes(kind):
         model.partial_fit(X[start:stop], y[start:stop])
         assert model.learners_[0].rounds == 100 + stop
         assert model.score(X[1000:], y[1000:]) > 0.95
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize(
+    "name", ["regressor", "classifier", "young-regressor", "streamed-regressor", "named-classifier"]
+)
+def test_a_pickle_of_1fc0357_predicts_and_resumes(name):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(1500, 2)) * [1, 50] + [0, 1000]
+    y = X[:, 0] - (X[:, 1] - 1000) / 25 + 0.1 * rng.normal(size=1500)
+    if name == "named-classifier":
+        X = pandas.DataFrame(X, columns=["a", "b"])
+        y = np.array(["low", "middle", "high"], object)[np.digitize(y, [-1, 1])]
+    y = y > 0 if name == "classifier" else y
+    stored = np.load(STORED.with_name("estimators-1fc0357.npz"))
+    model = pickle.loads(stored[f"{name}.pickled"].tobytes())
+    scores = model.predict if "regressor" in name else model.decision_function
+    assert scores(X[1000:1005]) == pytest.approx(stored[f"{name}.scores"], rel=1e-12)
+    assert model.partial_fit(X[300:1000], y[300:1000]).score(X[1000:], y[1000:]) > 0.9
 
 
 def test_progressive_losses_are_no_worse():
