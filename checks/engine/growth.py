@@ -9,13 +9,12 @@ import numpy as np
 
 from checks.engine.claims import Claim
 from checks.engine.inputs.arrays import Array
-from checks.engine.inputs.built import Built
-from checks.engine.inputs.functions import Convex
 from checks.engine.inputs.scalars import Integer, Real, Size
 from checks.engine.judge import Found, Judge, quietly
 from checks.engine.margins import Outcome
 from checks.engine.opinion import Unavailable, Values
 from checks.engine.result import brief
+from checks.engine.search.far.routes import label_of
 from checks.engine.search.ledger import Ledger
 from checks.engine.search.stages import search
 from checks.engine.verdicts import budget_of, checked_settings, failure_of
@@ -105,7 +104,7 @@ def least_constant(claim: Claim, *, seed: int = 0, effort: str = "quick") -> Hid
     searched({}, 1)
     by_size = {}
     for size, place in claim.space.size_places.items():
-        if label := _label(claim, size):
+        if size.first < size.last and (label := label_of(claim.space, size)):
             lengths = _lengths(size)
             found = [searched({place: size.level_of(n)}, 0.5) for n in lengths]
             by_size[label] = dict(zip(lengths, np.maximum.accumulate(found).tolist(), strict=True))
@@ -124,19 +123,6 @@ def _ratio(found: Found | None) -> float:
         return 0.0
     room = found.entry.large + found.entry.error
     return found.entry.small / room if room else math.inf
-
-
-def _label(claim: Claim, size: Size) -> str:
-    """The name of the input that is this size, or else of the first that it is a length of."""
-    labels = [name for name, kind in claim.inputs.items() if kind is size]
-    for name, kind in claim.inputs.items():
-        if isinstance(kind, Array) and size in kind.axes:
-            labels.append(f"{name}.shape[{i}]" if (i := kind.axes.index(size)) else f"len({name})")
-        elif isinstance(kind, Built) and size in kind.size_places:
-            labels.append(f"size {list(kind.size_places).index(size) + 1} of {name}")
-        elif isinstance(kind, Convex) and size is kind.axis:
-            labels.append(f"the dimension of {name}")
-    return labels[0] if labels and size.first < size.last else ""
 
 
 def _lengths(size: Size) -> list[int]:

@@ -79,6 +79,8 @@ class Judge:
         self._float_runs = self._cases = self._refusals = 0
         self._refusal = ""
         self._really_fails = False
+        self.fails_exactly = False
+        """Whether some case had no value without rounding either."""
 
     @property
     def runs(self) -> int:
@@ -118,6 +120,13 @@ class Judge:
                     return self._with_exact_check(values, second)
         return outcome
 
+    def exactly(self, values: Values) -> Outcome | None:
+        """The second opinion on a case that floats give a value for, if there is one."""
+        outcome, returned = self._run(values)
+        with suppress(Unavailable):
+            return None if outcome.reading is None else self._second(values, returned)
+        return None
+
     def _despite_floats(self, values: Values, failed: Outcome) -> Outcome:
         """A case that floats fail on may be an overflow, or a point such as x log x at 0."""
         if self._really_fails:
@@ -131,6 +140,7 @@ class Judge:
             undecidable = second.status != "failed"
         except FailsExactly:
             undecidable = bool(self.opinion.last.opaque)  # That part was computed in floats again.
+            self.fails_exactly |= not undecidable
             at_a_point = self._first_exception(values) in ("divide by zero", "invalid value")
             if at_a_point and (limit := self.opinion.limit(values)) is not None:
                 return limit

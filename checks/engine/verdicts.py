@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import math
 import numbers
 import os
 import sys
@@ -19,6 +20,7 @@ from checks.engine.judge import Found, quietly
 from checks.engine.proofs.attempts import proof_verdict
 from checks.engine.result import Result, Verdict, brief
 from checks.engine.search import remarks
+from checks.engine.search.far.search import far_share, search_far
 from checks.engine.search.ledger import Ledger
 from checks.engine.search.recheck import recheck
 from checks.engine.search.shrink import shrink
@@ -90,7 +92,7 @@ def budget_of(claim: Claim, effort: str) -> int:
 def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None) -> Result:
     """`verify`, with the stored witness in hand and nothing saved."""
     budget = budget_of(claim, settings["effort"])
-    ledger = Ledger(claim, settings, budget)
+    ledger = Ledger(claim, settings, budget - (kept := far_share(claim, budget)))
     known = [claim.space.check(dict(example), settings) for example in claim.about.examples]
     with suppress(ValueError):  # A witness from before the claim's range changed says nothing.
         known.insert(0, claim.space.check(stored, settings))
@@ -105,6 +107,8 @@ def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None
             search(ledger, rng)
             if ledger.unbroken and not claim.about.cases:
                 recheck(ledger, rng)
+            if ledger.unbroken:
+                search_far(ledger, rng, kept if claim.about.cases else math.inf)
             if ledger.unbroken and not (ledger.judge.estimates or _is_vacuous(ledger)):
                 proof = _proof(ledger)
             if ledger.witness is not None:
@@ -153,7 +157,7 @@ def _conclude(ledger: Ledger, verdict: Verdict, of_proof: str) -> Result:
         evidence = _evidence(Found(values, outcome.reading.worst))
         return result(Verdict.INCONCLUSIVE, message=message, **evidence)
 
-    result = functools.partial(result, **_evidence(ledger.closest))
+    result = functools.partial(result, **_evidence(ledger.farthest or ledger.closest))
     if verdict is not Verdict.HOLDS:
         note = next(filter(None, ledger.notes), "") if verdict is Verdict.PROVED else ""
         return result(verdict, message=of_proof + note + remarks.of_tightness(ledger))
@@ -164,7 +168,10 @@ def _conclude(ledger: Ledger, verdict: Verdict, of_proof: str) -> Result:
     if not ledger.informative:
         message = f"The bound never came below the trivial one in {cases} cases."
         return result(Verdict.VACUOUS, message=message + notes)
-    message = f"No violation in {cases} cases.{notes}{remarks.left_unsearched(claim)}{of_proof}"
+    if ledger.unsettled:
+        return result(Verdict.INCONCLUSIVE, message=ledger.unsettled + notes + of_proof)
+    reach = remarks.left_unsearched(claim) + ledger.reach
+    message = f"No violation in {cases} cases.{notes}{reach}{of_proof}"
     return result(Verdict.HOLDS, message=message + remarks.of_tightness(ledger))
 
 

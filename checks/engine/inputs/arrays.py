@@ -1,8 +1,9 @@
 """Inputs that are arrays: real entries in a range, weights on the simplex, or vectors in a ball."""
 
 import functools
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from flint import arb
 from numpy.typing import NDArray
 
 from checks.engine.inputs.base import Accepts, Input, Lift, Point, Settings
+from checks.engine.inputs.patterns import pattern, repeated
 from checks.engine.inputs.scalars import Integer, Real, Size, is_real, rounder
 from checks.engine.numbers.arithmetic import array_of
 from checks.engine.numbers.evaluation import current
@@ -19,6 +21,7 @@ Lengths = int | Integer | tuple[int | Integer, ...]
 
 SLACK = 1e-13
 """How far floats may miss a constraint such as ‖x‖ ≤ 1. An exact run moves them onto it."""
+_LONG = 200  # An array with more entries than this is not shrunk one entry at a time.
 
 
 def lengths_agree(lengths: list[tuple[Size, int]]) -> bool:
@@ -41,9 +44,16 @@ def shorten(length: int, least: int, deletes: Callable[[slice], bool]) -> None:
     """Offer runs along an axis, the longest first. `deletes` says whether it removed one."""
     run = length
     while run := run // 2:
-        for start in range(length - run, -1, -run):
+        starts = range(length - run, -1, -run)
+        for start in starts if length <= _LONG else itertools.islice(starts, 8):
             if length - run >= least and deletes(slice(start, start + run)):
                 length -= run
+
+
+def _some(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.bool_]:
+    """A mask that is true for one entry, for all, or for about half."""
+    share, draws = rng.choice([0, 0.5, 1]), rng.random(shape)
+    return draws <= max(share, draws.min())
 
 
 class Array(Input):
@@ -97,6 +107,32 @@ class Array(Input):
             return value
         mended = self.repaired(array)
         return None if mended is None else mended.tolist()
+
+    def at_lengths(self, value: Any, lengths: Mapping[Any, int], rng: np.random.Generator) -> Any:
+        if not any(axis in lengths for axis in self.axes):
+            return value
+        array = np.array(value)
+        shape = tuple(lengths.get(axis, n) for axis, n in zip(self.axes, array.shape, strict=True))
+        return self.filled(array, shape, rng).tolist()
+
+    def filled(self, array: Point, shape: tuple[int, ...], rng: np.random.Generator) -> Point:
+        """An array of this `shape` in the range: a pattern, or a short `array` repeated."""
+        entry, (style, turned, folded, scale) = self.entry, rng.random(4)
+        if style < 0.2:
+            return repeated(array, shape, rng)
+        if style < 0.3:
+            return entry.spread(self._pattern(math.prod(shape), rng)).reshape(shape)
+        if turned < 0.2:  # The rounds may be on the last axis.
+            signal = pattern(shape[-1], math.prod(shape[:-1]), rng).T
+        else:
+            signal = pattern(shape[0], math.prod(shape[1:]), rng)
+        low, high = entry.first, entry.last
+        if not entry.bounded:
+            size = 1.0 if scale < 0.7 else 10 ** (20 * scale - 17)
+            centre = min(max(0.0, entry.low), entry.high)
+            low, high = max(low, centre - size), min(high, centre + size)
+        share = abs(signal) if folded < 0.4 and low >= 0 else (signal + 1) / 2
+        return np.clip(low + (high - low) * share, low, high).reshape(shape)
 
     def check(self, value: Any, settings: Settings | None) -> Any:
         try:
@@ -197,10 +233,9 @@ class Array(Input):
             if adopt(np.array([float(f"{v:.{digits}e}") for v in best.flat]).reshape(best.shape)):
                 break
         # Equal entries move together first: a violation often depends on their being equal.
-        groups = [
-            best == v for v, n in zip(*np.unique(best, return_counts=True), strict=True) if n > 1
-        ]
-        for places in [*groups, *np.ndindex(best.shape)]:
+        common = [v for v, n in zip(*np.unique(best, return_counts=True), strict=True) if n > 1]
+        groups = [best == v for v in common[: _LONG if best.size <= _LONG else 8]]
+        for places in [*groups, *(np.ndindex(best.shape) if best.size <= _LONG else [])]:
             for option in rounder(float(np.ravel(best[places])[0])):
                 edited = best.copy()
                 edited[places] = option
@@ -238,6 +273,14 @@ class Reals(Array):
     def decode(self, point: Point, settings: Settings) -> Any:
         return self.entry.spread(self.levels(point)).tolist()
 
+    def far_ends(self) -> list[int]:
+        return self.entry.far_ends()
+
+    def toward(self, value: Any, end: int, factor: Any, rng: np.random.Generator) -> Any:
+        array = np.array(value)
+        moved = self.entry.beyond(end, factor * (1 + rng.integers(2) * rng.random(array.shape)))
+        return np.where(_some(array.shape, rng), moved, array).tolist()
+
     def whole_range(self, lift: Lift) -> Any:
         if self.free:
             raise TypeError("an array of variable length cannot be covered by intervals")
@@ -247,16 +290,27 @@ class Reals(Array):
 class Weights(Array):
     """Weights that sum to one along the last axis. `size` is as for `Reals`.
 
-    The search comes within about 1e-12 of the faces of the simplex and keeps every weight
-    positive, so that a claim may take logarithms.
+    The near search keeps every weight above about 1e-12. The far search goes on to the faces of the
+    simplex, and passes over a case that has no value there, so that a claim may take logarithms.
     """
 
     def __init__(self, size: Lengths) -> None:
         super().__init__(size, Real(0, 1))
 
     def decode(self, point: Point, settings: Settings) -> Any:
-        mass = (self.levels(point) + 1e-3) ** 4
-        return (mass / mass.sum(axis=-1, keepdims=True)).tolist()
+        return _normalised((self.levels(point) + 1e-3) ** 4).tolist()
+
+    def filled(self, array: Point, shape: tuple[int, ...], rng: np.random.Generator) -> Point:
+        return _normalised(super().filled(array, shape, rng) + 1e-12)
+
+    def far_ends(self) -> list[int]:
+        return [-1] * (self.axes[-1].high > 1)
+
+    def toward(self, value: Any, end: int, factor: Any, rng: np.random.Generator) -> Any:
+        array, least = np.array(value), 1 / factor if rng.random() < 0.8 else 0.0
+        moved = _some(array.shape, rng)
+        np.put_along_axis(moved, array.argmax(axis=-1, keepdims=True), False, axis=-1)
+        return _normalised(np.where(moved, least, array)).tolist()
 
     def check(self, value: Any, settings: Settings | None) -> Any:
         value = super().check(value, settings)
@@ -266,8 +320,7 @@ class Weights(Array):
 
     def lifted(self, value: Any, lift: Lift) -> Any:
         # Floats sum to one only up to rounding, which a tight inequality would notice.
-        weights = super().lifted(value, lift)
-        return weights / weights.sum(axis=-1, keepdims=True)
+        return _normalised(super().lifted(value, lift))
 
     def repaired(self, array: Point) -> Point | None:
         rows = array.reshape(-1, array.shape[-1]).copy()
@@ -278,8 +331,11 @@ class Weights(Array):
         return rows.reshape(array.shape) if np.all(rows > 0) else None
 
     def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
-        moved = np.array(super().nudged(value, size, rng))
-        return (moved / moved.sum(axis=-1, keepdims=True)).tolist()
+        return _normalised(np.array(super().nudged(value, size, rng))).tolist()
+
+
+def _normalised(mass: Any) -> Any:
+    return mass / mass.sum(axis=-1, keepdims=True)
 
 
 class InBall(Array):
@@ -306,6 +362,17 @@ class InBall(Array):
 
     def decode(self, point: Point, settings: Settings) -> Any:
         return self._projected(self.entry.spread(self.levels(point))).tolist()
+
+    def filled(self, array: Point, shape: tuple[int, ...], rng: np.random.Generator) -> Point:
+        rows = super().filled(array, shape, rng)
+        return rows / max(self._reach(rows).max(), 1)
+
+    def without(self, value: Any, size: Size, cut: slice) -> Any:
+        shorter = np.array(super().without(value, size, cut))
+        if size is self.axes[-1] and size not in self.axes[:-1]:  # Each row keeps its norm.
+            reach = self._reach(shorter)
+            shorter *= np.round(self._reach(np.array(value)), 14) / np.where(reach, reach, 1)
+        return np.clip(self._projected(shorter), -self.radius, self.radius).tolist()
 
     def check(self, value: Any, settings: Settings | None) -> Any:
         value = super().check(value, settings)

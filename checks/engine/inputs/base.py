@@ -84,6 +84,24 @@ class Input:
         """The `value` less a `cut` along every axis of that `size`, or None if there is none."""
         return value
 
+    def at_lengths(self, value: Any, lengths: Mapping[Any, int], rng: np.random.Generator) -> Any:
+        """A value like `value` in which each `Size` among `lengths` has that length.
+
+        `rng` picks the pattern that fills an array.
+        """
+        return value
+
+    def far_ends(self) -> list[int]:
+        """The ends of the range that `decode` stops short of: −1 for the low one, 1 the high."""
+        return []
+
+    def toward(self, value: Any, end: int, factor: Any, rng: np.random.Generator) -> Any:
+        """The `value` moved toward an `end`: out to `factor`, or to within 1 / `factor` of it.
+
+        `rng` picks the entries that move.
+        """
+        raise NotImplementedError
+
     def in_use(self, point: Point) -> NDArray[np.bool_]:
         """Which coordinates of a `point` have an effect, other than on a length."""
         return np.ones(self.width, dtype=np.bool_)

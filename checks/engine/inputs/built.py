@@ -48,6 +48,15 @@ class Parts(Input):
         lost = any(shorter[n] is None and value[n] is not None for n in self.parts)
         return None if lost else shorter
 
+    def at_lengths(self, value: Any, lengths: Mapping[Any, int], rng: np.random.Generator) -> Any:
+        seeds = rng.integers(2**32, size=len(self.parts))
+        if rng.random() < 0.3:  # With one seed, the arrays line up with each other.
+            seeds[:] = seeds[:1]
+        return {
+            name: part.at_lengths(value[name], lengths, np.random.default_rng(seed))
+            for seed, (name, part) in zip(seeds, self.parts.items(), strict=True)
+        }
+
     def in_use(self, point: Point) -> NDArray[np.bool_]:
         point = point[self._sources]
         masks = (part.in_use(point[self._places[n]]) for n, part in self.parts.items())
@@ -134,7 +143,8 @@ class Parts(Input):
                 best.update(shorter)
             return deleted
 
-        for size in self.size_places:
+        # The short axes go first, while the long ones leave the violation room to spare.
+        for size in sorted(self.size_places, key=dict(self.lengths(best)).__getitem__):
             shorten(dict(self.lengths(best))[size], size.low, functools.partial(deletes, size))
         for name, part in self.parts.items():
 
@@ -171,8 +181,13 @@ class Built(Parts):
 
     def leaves(self) -> Iterator[Input]:
         """The inputs that are not themselves built, at any depth."""
-        for part in self.parts.values():
-            yield from part.leaves() if isinstance(part, Built) else [part]
+        return (leaf for _, leaf in self.paths())
+
+    def paths(self) -> Iterator[tuple[tuple[str, ...], Input]]:
+        """Each of the `leaves`, after the names that lead to it."""
+        for name, part in self.parts.items():
+            inner = part.paths() if isinstance(part, Built) else [((), part)]
+            yield from (((name, *path), leaf) for path, leaf in inner)
 
     def keywords(self, value: Any) -> dict[str, Any]:
         """What `build` gets for a JSON `value`."""

@@ -12,6 +12,8 @@ from checks.engine.inputs.base import Lift, Point, Settings
 from checks.engine.inputs.scalars import Integer, Real, Size
 from checks.engine.numbers.matrices import eigh
 
+_BASES = 4
+
 
 class Square(Array):
     """The coordinates above the diagonal set a rotation, and those on it a number for each axis."""
@@ -64,9 +66,18 @@ class Symmetric(Square):
         self._diagonal = Array(self.largest[0], self.spectrum)
 
     def decode(self, point: Point, settings: Settings) -> Any:
-        levels, ends = self.levels(point), self.spectrum
-        values = ends.spread(levels.diagonal())
-        turn = self._rotation(levels)
+        levels = self.levels(point)
+        values = self.spectrum.spread(levels.diagonal())
+        return self._composed(values, self._rotation(levels)).tolist()
+
+    def filled(self, array: Point, shape: tuple[int, ...], rng: np.random.Generator) -> Point:
+        basis, ends = rng.integers(_BASES), self.spectrum
+        values = self._diagonal.filled(np.linalg.eigvalsh(array), shape[:1], rng)
+        return self._composed(np.clip(values, ends.first, ends.last), _basis(basis, shape[0], rng))
+
+    def _composed(self, values: Point, turn: Point) -> Point:
+        """The matrix with these eigenvalues, whose eigenvectors are the columns of `turn`."""
+        ends = self.spectrum
         # Rounding would push an eigenvalue across an end, and √A would then be complex.
         exact = np.array_equal(turn, np.eye(len(turn))) and not (ends.open_low or ends.open_high)
         margin = 0.0 if exact else SLACK * abs(values).max()
@@ -74,7 +85,7 @@ class Symmetric(Square):
         values = np.minimum(values, max(ends.high - margin, values.min()))
         middle = values[0] if values.min() == values.max() else 0.0
         matrix = (turn * (values - middle)) @ turn.T + middle * np.eye(len(values))
-        return ((matrix + matrix.T) / 2).tolist()
+        return (matrix + matrix.T) / 2
 
     def _allows(self, matrix: Point) -> bool:
         values, ends = np.linalg.eigvalsh(matrix), self.spectrum
@@ -151,6 +162,9 @@ class Orthogonal(Square):
         signs = np.where(levels.diagonal() < 0.5, -1, 1)
         return np.clip(self._rotation(levels) * signs, -1, 1).tolist()
 
+    def filled(self, array: Point, shape: tuple[int, ...], rng: np.random.Generator) -> Point:
+        return np.clip(rng.choice([-1, 1]) * _basis(rng.integers(_BASES), shape[0], rng), -1, 1)
+
     def check(self, value: Any, settings: Settings | None) -> Any:
         value = super().check(value, settings)
         if self.repaired(np.array(value)) is None:
@@ -171,6 +185,15 @@ class Orthogonal(Square):
 
     def nudged(self, value: Any, size: float, rng: np.random.Generator) -> Any:
         return np.clip(_orthonormal(np.array(super().nudged(value, size, rng))), -1, 1).tolist()
+
+
+def _basis(kind: Any, n: int, rng: np.random.Generator) -> Point:
+    """An orthogonal matrix: the axes, the axes reversed, cosines from a constant up, or random."""
+    from scipy.fft import dct
+
+    if kind == 3:
+        return np.linalg.qr(rng.normal(size=(n, n)))[0]
+    return [np.eye(n), np.eye(n)[::-1], dct(np.eye(n), norm="ortho")][kind]
 
 
 def _mirrored(matrix: Any) -> Any:

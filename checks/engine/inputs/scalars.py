@@ -3,7 +3,7 @@
 import json
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -181,12 +181,42 @@ class Real(Input):
         moved = min(max(moved, self.low), self.high)
         return moved if self.contains(moved) else value
 
+    def far_ends(self) -> list[int]:
+        return [end for end, out in ((-1, self.open_low), (1, self.open_high)) if out]
+
+    def toward(self, value: Any, end: int, factor: Any, rng: np.random.Generator) -> Any:
+        return float(self.beyond(end, factor))
+
+    def beyond(self, end: int, factor: Any) -> Any:
+        """`toward`, for a `factor` or an array of them."""
+        goal, other = (self.high, self.low) if end > 0 else (self.low, self.high)
+        if math.isfinite(goal):
+            return goal - end * min(self.high - self.low, 1.0) / factor
+        start = other if math.isfinite(other) else 0.0
+        return start + end * max(1.0, abs(start)) * factor
+
+    def scaled(self, value: float, power: float) -> float:
+        """The `value` with its distance from an end, or else from 0, multiplied by 2 ** `power`.
+
+        Between two finite ends, it is the ratio of the two distances that is multiplied.
+        """
+        if not power:
+            return value
+        factor = 2.0 ** min(max(power, -600), 600)
+        above, below = value - self.low, self.high - value
+        if self.bounded:
+            odds = factor * min(max(above, 1e-30 * below) / max(below, 1e-9 * above), 1e30)
+            return min(self.low + (self.high - self.low) * odds / (1 + odds), self.high)
+        if math.isfinite(above):
+            return self.low + (above or 1e-9) * factor
+        return self.high - (below or 1e-9) * factor if math.isfinite(below) else value * factor
+
 
 class Integer(Input):
     """A whole number from `low` to `high`, ends included, which may be infinite.
 
-    `log` is as for `Real`. The search goes no further from 0 than `searched`. By default it covers
-    a finite range, and about 10,000 values towards an infinite end.
+    `log` is as for `Real`. The near search goes no further from 0 than `searched`, and the far
+    search takes the rest. By default that is all of a finite range, or about 10,000 values.
     """
 
     python = int
@@ -253,12 +283,18 @@ class Integer(Input):
                 return option
         return value
 
+    def far_ends(self) -> list[int]:
+        return [-1] * (self.low < self.first) + [1] * (self.last < self.high)
+
+    def toward(self, value: Any, end: int, factor: Any, rng: np.random.Generator) -> Any:
+        return min(max(end * factor, self.low), self.high)
+
 
 class Size(Integer):
     """A length from `low` to `high`, drawn once a case however many inputs use it.
 
-    Without a `high` it stands for every length. The search then goes up to `searched`, by
-    default 8 lengths in all.
+    Without a `high` it stands for every length. The near search then goes up to `searched`, by
+    default 8 lengths in all, and the far search plays patterns at greater ones.
     """
 
     def __init__(self, low: int, high: float = math.inf, *, searched: int | None = None) -> None:
@@ -281,6 +317,9 @@ class Size(Integer):
 
     def without(self, value: Any, size: "Size", cut: slice) -> Any:
         return value - (cut.stop - cut.start) if size is self else value
+
+    def at_lengths(self, value: Any, lengths: Mapping[Any, int], rng: np.random.Generator) -> Any:
+        return lengths.get(self, value)
 
     def in_use(self, point: Point) -> NDArray[np.bool_]:
         return np.zeros(1, dtype=np.bool_)

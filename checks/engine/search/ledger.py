@@ -53,6 +53,12 @@ class Ledger:
         """What the claim's own search found, if it has one."""
         self.trivial = ""
         """Why the first trivial case with equal sides was trivial."""
+        self.unsettled = ""
+        """Why the claim cannot be said to hold, though no case refutes it. A proof settles it."""
+        self.reach = ""
+        """Sentences on how far out the search went."""
+        self.farthest: Found | None = None
+        """The closest of the far cases, if it is closer than `closest`."""
         self.excused = self.removable = 0
         self.samples: list[Found] = []
         """A few of the cases that held, from all stages of the search."""
@@ -126,7 +132,7 @@ class Ledger:
         """
         if self.left <= 0:
             raise Spent
-        key = hashlib.blake2b(marshal.dumps(values, 2), digest_size=12).digest()
+        key = key_of(values)
         if key in self._seen:
             self._repeats += 1
             return self._seen[key]
@@ -181,6 +187,10 @@ class Ledger:
                 self.trivial, rank = self.trivial or reason, (rank[0], False, *rank[2:])
             if rank > self._rank:
                 self._rank, self.closest = rank, Found(values, entry)
+
+
+def key_of(values: Values) -> bytes:
+    return hashlib.blake2b(marshal.dumps(values, 2), digest_size=12).digest()
 
 
 def _largest(value: Any) -> float:

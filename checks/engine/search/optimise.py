@@ -22,7 +22,7 @@ TIE = 1e-6
 def improve(ledger: Ledger, rng: np.random.Generator) -> None:
     """Take turns among the optimisers until the budget is spent."""
     space, budget = ledger.space, ledger.left
-    width, starts = space.typical_width(), _spread_out(ledger)
+    width, starts = space.typical_width(), spread_out(ledger)
 
     def ratio(point: Point) -> float:
         return -_squeezed(ledger.score(point))
@@ -125,7 +125,7 @@ def _best(ledger: Ledger) -> Point:
     return max(ledger.visited, key=lambda pair: pair[0])[1]
 
 
-def _spread_out(ledger: Ledger) -> list[Point]:
+def spread_out(ledger: Ledger) -> list[Point]:
     """Good points that are far apart, the best first."""
     chosen: list[Point] = []
     for _, point in sorted(ledger.visited, key=lambda pair: -pair[0]):

@@ -49,7 +49,7 @@ def of_cases(ledger: Ledger) -> str:
 def of_tightness(ledger: Ledger) -> str:
     if ledger.closest is None:
         return ""
-    values, entry, *_ = ledger.closest
+    values, entry, *_ = ledger.farthest or ledger.closest
     if ledger.judge.estimates:
         return " The sides are estimates: a violation within two standard errors may be missed."
     if entry.tightness > 0.999 and (reason := triviality(ledger.space, values, 1e-2)):

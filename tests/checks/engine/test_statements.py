@@ -75,7 +75,7 @@ def test_a_witness_shrinks_in_all_inputs_at_once_and_replays_only_whole(tmp_path
 
 def test_an_example_may_lie_beyond_the_search_but_not_beyond_the_range():
     def short(x):
-        return Inequality(len(x), 20)
+        return Inequality(len(x) == 21, 0.5)
 
     result = searched(short, x=Reals(Size(1), 0, 1))
     assert result.verdict == "holds" and "sizes up to 8" in result.message
@@ -86,11 +86,10 @@ def test_an_example_may_lie_beyond_the_search_but_not_beyond_the_range():
         claim("c", about, x=Reals(Size(1, 20), 0, 1))(short)
 
 
-@pytest.mark.parametrize(
-    ("kind", "bound"), [(Real(0, math.inf), 1e20), (Integer(0, math.inf), 10**5), (Size(1), 100)]
-)
-def test_what_is_false_beyond_the_search_is_not_proved(kind, bound):
-    assert verify(claim("c", x=kind)(lambda x: Inequality(x, bound))).verdict == "holds"
+@pytest.mark.parametrize("kind", [Real(0, math.inf), Integer(0, math.inf), Size(1)])
+def test_what_is_false_beyond_the_search_is_not_proved(kind):
+    late = claim("c", x=kind)(lambda x: Inequality(np.maximum(x, 1e40), 2e40))
+    assert verify(late).verdict == "holds"
 
 
 def test_an_open_end_is_approached_and_never_reached():
