@@ -12,7 +12,6 @@ from pathlib import Path
 import typer
 
 from reports.cli import terminal
-from reports.spelling import SPELL
 
 _ROOT = Path(__file__).resolve().parents[2]
 
@@ -21,10 +20,10 @@ def run_command(command: Callable[[], object]) -> None:
     """Python, Typer and Rich all end a failure with status 1, which we keep for results."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=SPELL)
-    # A user's code prints in worker processes too, and they start before SPELL is known.
+            stream.reconfigure(errors="namereplace")
+    # A user's code prints in worker processes too.
     encoding = os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
-    os.environ["PYTHONIOENCODING"] = f"{encoding}:backslashreplace"
+    os.environ["PYTHONIOENCODING"] = f"{encoding}:namereplace"
     try:
         sys.path.sort(key=_hides_ours)
         command()

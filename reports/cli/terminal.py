@@ -16,7 +16,6 @@ from rich.padding import Padding
 from rich.table import Column, Table
 from rich.text import Text
 
-from reports.spelling import within
 from reports.wording import printable
 
 if TYPE_CHECKING:
@@ -38,7 +37,7 @@ def text(content: object, style: str = "") -> Text:
     if isinstance(content, Text):
         return content
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return Text(within(encoding, printable(str(content))), style)
+    return Text(printable(str(content)).encode(encoding, "namereplace").decode(encoding), style)
 
 
 def verdict(name: str) -> Text:

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from reports.page.blocks import ResultTable
-from reports.spelling import spelt
 from reports.wording import number, printable
 
 # A column with a longer text is set as paragraphs.
@@ -19,8 +18,9 @@ _GREEK = (
 )
 _MATHS = {
     "≤": r"\le", "≥": r"\ge", "−": "-", "±": r"\pm", "×": r"\times", "√": r"\surd", "∞": r"\infty",
-    "·": r"\cdot", "∇": r"\nabla", "‖": r"\|", "→": r"\to", "µ": r"\mu", "²": "^2", "³": "^3",
-    "<": "<", ">": ">", "|": "|",
+    "·": r"\cdot", "∇": r"\nabla", "‖": r"\|", "→": r"\to", "µ": r"\mu", "′": "'", "<": "<",
+    ">": ">", "|": "|", "⟨": r"\langle", "⟩": r"\rangle", "⌈": r"\lceil", "⌉": r"\rceil",
+    "ℓ": r"\ell", "½": r"\frac12", "≲": r"\stackrel{<}{\sim}",
 } | {
     letter: f"\\{name}"
     for letter, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True)
@@ -77,7 +77,11 @@ def _latex_letter(letter: str) -> str:
     base, *marks = list(unicodedata.normalize("NFD", letter))
     if len(marks) == 1 and marks[0] in _ACCENTS and base in string.ascii_letters:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    plain = "".join(part if part in _LATEX else spelt(part) for part in letter)
+    if base in _MATHS and (accent := {"\u0302": "hat", "\u0304": "bar"}.get("".join(marks))):
+        return f"$\\{accent}{{{_MATHS[base]}}}$"
+    if script := re.match("<(super|sub)>", unicodedata.decomposition(letter[0])):
+        return f"\\text{script[1]}script{{{_latex_letter(unicodedata.normalize('NFKC', letter))}}}"
+    plain = "".join(c if c.isascii() or c in _LATEX else f"<U+{ord(c):04X}>" for c in letter)
     return "".join(_LATEX.get(part, part) for part in plain)
 
 

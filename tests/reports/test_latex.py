@@ -51,3 +51,4 @@ def test_awkward_names_need_no_font_or_input_encoding():
     table = awkward_table()
     assert table.isascii() and table.count(r"\\" + "\n") == len(AWKWARD) + 1
     assert r"Gr\"{o}\ss{}e \'{e}t\'{e} \'{e}" in table
+    assert r"x\textsuperscript{2}\textsubscript{1}" in table

@@ -11,8 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from reports.cli import app, main
-from reports.spelling import within
+from reports.cli import app, main, terminal
 
 ROOT = Path(__file__).parents[2]
 CLAIM = (
@@ -60,13 +59,13 @@ def test_help_and_lists_in_a_narrow_encoding(command, encoding):
     names = [entry.name or entry.callback.__name__ for entry in app.registered_commands]
     for words in [["--help"], *([name, "--help"] for name in names), ["list"], ["list", "claims"]]:
         status, printed, _ = command(*words, encoding=encoding)
-        assert status == 0 and printed and "U+" not in printed, words
-    assert "lambda" in printed and "<=" in printed
+        assert status == 0 and printed, words
+    assert "LAMDA" in printed and "LESS-THAN" in printed
 
 
-def test_only_what_the_encoding_lacks_is_spelt_out():
-    assert within("cp1252", "é x² ≤ αΣ₁ 数") == "é x² <= alphaSigma_1 <U+6570>"
-    assert within("ascii", "é x² ½") == "e x^2 1/2"
+def test_only_what_the_encoding_lacks_is_named(monkeypatch):
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert terminal.text("é x² ≠ 1").plain == r"é x² \N{NOT EQUAL TO} 1"
 
 
 def test_what_a_learner_prints_in_a_worker_does_not_break_it(command):
