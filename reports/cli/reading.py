@@ -31,17 +31,18 @@ Header = Annotated[
     bool | None, _option(_LAYOUT, "Whether a row names the columns.", None, "--header/--no-header")
 ]
 Index = Annotated[
-    bool | None, _option(_LAYOUT, "Whether a column numbers the rows.", None, "--index/--no-index")
+    bool | None,
+    _option(_LAYOUT, "Drop the first column, or keep identifiers.", None, "--index/--no-index"),
 ]
 Sheet = Annotated[
     str | None, _option(_LAYOUT, "Of a workbook: a name, or a number from 1.", "NAME")
 ]
-Drop = Annotated[list[str] | None, _option(_CONTENT, "Leave a column out. Repeats.", "COLUMN")]
+Drop = Annotated[
+    list[str] | None, _option(_CONTENT, "Leave out a column, or total-rows. Repeats.", "COLUMN")
+]
 Categories = Annotated[
     str | None,
-    _option(
-        _CONTENT, "Drop text columns (default), or make a feature of each value.", "drop|encode"
-    ),
+    _option(_CONTENT, "For all text columns. By default a few values are encoded.", "drop|encode"),
 ]
 Missing = Annotated[
     str | None,
@@ -62,23 +63,19 @@ def read(
 ) -> "Dataset":
     """Read a data set, and print its notes.
 
-    If `measured`, labels that are not two classes are read as regression targets. `regression` is
-    the option by which a user asks for that.
+    If `measured`, labels that are numbers are read as regression targets. `regression` is the
+    option by which a user asks for that.
     """
-    from unigrad.data.errors import DataError, WordTargetsError, for_command_line
+    from unigrad.data.errors import WordTargetsError, for_command_line
     from unigrad.data.options import ReadOptions
     from unigrad.data.reading import read_source
 
     with for_command_line(regression):
         try:
+            classes = not measured or "positive" in options
+            dataset = read_source(source, ReadOptions(**options, classes=classes))
+        except WordTargetsError:
             dataset = read_source(source, ReadOptions(**options))
-        except DataError as as_classes:
-            if not measured or "positive" in options:
-                raise
-            try:
-                dataset = read_source(source, ReadOptions(**options, classes=False))
-            except WordTargetsError:
-                raise as_classes from None
     for note in dataset.notes:
         terminal.remark(note)
     return dataset

@@ -21,7 +21,7 @@ SHORT = ("--rounds", 5, "--method", "ogd")
 @pytest.mark.parametrize(
     ("name", "loss", "advice", "size"),
     [
-        ("all-categories.csv", "logistic", "--categories encode", (4, 6)),
+        ("date-dotted.csv", "logistic", "--drop Datum", (8, 1)),
         ("missing-values.csv", "logistic", "--missing skip", (3, 3)),
         ("missing-values.csv", "squared", "--missing skip", (3, 3)),
         ("missing-values.csv", "logistic", "--drop size --drop depth", (5, 1)),
@@ -41,6 +41,19 @@ def test_advice_is_quoted_for_the_shell(unigrad):
     Path("t.csv").write_text("a,label\n1,<=50 K\n2,>50 K\n3,>90 K\n")
     advice = re.search("Give (.*?) to set", unigrad.refusal("run", "t.csv"))[1]
     assert unigrad.json("run", "t.csv", *SHORT, *shlex.split(advice))["rows"] == 3
+
+
+def test_one_refusal_has_every_flag(unigrad):
+    rows = (f"{n % 2}\tp{n}\t{n + 1}.200\t{n % 5 or '?'}\t{n // 2 % 2}\n" for n in range(30))
+    Path("t.csv").write_text("won\tfull name\tpay\tb\tmale\n" + "".join(rows) + "15\tTotal\n")
+    advice = re.search(r"of each, give (.*)\.", unigrad.refusal("run", "t.csv"))[1]
+    printed = unigrad.json("run", "t.csv", *SHORT, *shlex.split(advice))
+    assert (printed["rows"], printed["features"]) == (24, 3)
+
+
+def test_the_squared_loss_takes_no_column_for_its_label_because_it_has_two_values(unigrad):
+    Path("t.csv").write_text("price,area,garage\n95,30,0\n120,45,1\n80,28,1\n")
+    assert "column 'price'" in unigrad.refusal("run", "t.csv", "--loss", "squared")
 
 
 def test_regression_is_advised_only_where_it_can_be_had(unigrad):

@@ -42,7 +42,7 @@ def read_bundled(name: str, reading: ReadOptions) -> Dataset:
     bunch = getattr(datasets, "load_" + name.replace("-", "_"))()
     text = Text(name, "", [f"This is scikit-learn's copy of the {name} data."])
     names = list(map(str, bunch.feature_names))
-    dropped = find_dropped(text, Layout(names, len(names), []), reading.dropped)
+    dropped = find_dropped(text, Layout(names, len(names)), reading.dropped)
     labels = bunch.target if is_positive is None else is_positive(bunch.target)
     if reading.positive is not None:
         classes = list(map(str, bunch.target_names))

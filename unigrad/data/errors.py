@@ -4,6 +4,7 @@ import contextlib
 import shlex
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
+from typing import Any
 
 from unigrad.limits import MemoryLimitError, require_memory
 
@@ -34,24 +35,24 @@ def for_command_line(regression: str = "") -> Iterator[None]:
         _COMMAND.reset(token)
 
 
-def _worded(flags: str, argument: str) -> str:
-    return flags if _COMMAND.get() is not None else f"{flags} ({argument} in Python)"
-
-
 def option(name: str) -> str:
     """An argument of `read_data`, named so that users of the command line find it too."""
-    return _worded(f"--{name}", f"{name}=")
+    return f"--{name}" + f" ({name}= in Python)" * (_COMMAND.get() is None)
 
 
-def switch(name: str, on: bool) -> str:
-    return _worded(f"--{'' if on else 'no-'}{name}", f"{name}={on}")
-
-
-def advice(name: str, value: str | int | Sequence[str | int]) -> str:
-    """An option with its value, ready to paste. A list of values repeats the flag."""
-    values = [value] if isinstance(value, str | int) else value
-    flags = " ".join(f"--{name} {shlex.quote(str(one))}" for one in values)
-    return _worded(flags, f"{name}={value!r}")
+def advice(**options: Any) -> str:
+    """Options with their values, ready to paste. A list of values repeats the flag."""
+    flags = []
+    for name, value in options.items():
+        if name == "classes":
+            flags.append(_COMMAND.get() or "--loss squared")
+        elif isinstance(value, bool):
+            flags.append(f"--{name}" if value else f"--no-{name}")
+        else:
+            values = value if isinstance(value, list) else [value]
+            flags += [f"--{name} {shlex.quote(str(one))}" for one in values]
+    arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    return " ".join(flags) + f" ({arguments} in Python)" * (_COMMAND.get() is None)
 
 
 def regression() -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 from unigrad.data.errors import DataError, advice, option, problem, require_table
 from unigrad.limits import MemoryLimitError
 
-Column = str | int
+Handle = str | int  # what an option calls a column: its name, or its number from 1
 
 
 @dataclass(frozen=True)
@@ -17,35 +17,39 @@ class ReadOptions:
     `vet` is given the numbers of rows and features, and raises ValueError if it cannot use them.
     """
 
-    label: Column | None = None
+    label: Handle | None = None
     classes: bool = True
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
     header: bool | None = None
     index: bool | None = None
-    drop: Column | Iterable[Column] | None = ()
-    categories: str = "drop"
+    drop: Handle | Iterable[Handle] | None = ()
+    categories: str | None = None
     missing: str = "refuse"
     positive: str | float | None = None
     sheet: str | int | None = None
     vet: Callable[[int, int], None] | None = None
 
     @cached_property
-    def dropped(self) -> tuple[Column, ...]:
+    def dropped(self) -> tuple[Handle, ...]:
         """The columns in `drop`, which may also be a single one."""
         drop = () if self.drop is None else self.drop
         return tuple(drop) if isinstance(drop, Iterable) and not isinstance(drop, str) else (drop,)
 
+    def dropping(self, *more: Handle) -> list[Handle]:
+        """The value of `drop` that leaves out these as well."""
+        return [*self.dropped, *more]
+
     def check(self, file: str) -> None:
         allowed = {
-            "decimal": (",", "."),
-            "categories": ("drop", "encode"),
+            "decimal": (",", ".", None),
+            "categories": ("drop", "encode", None),
             "missing": ("refuse", "skip"),
         }
         for name, values in allowed.items():
-            if (given := getattr(self, name)) not in values and (name, given) != ("decimal", None):
-                remedy = "Give " + " or ".join(advice(name, value) for value in values)
+            if (given := getattr(self, name)) not in values:
+                remedy = "Give " + " or ".join(advice(**{name: value}) for value in values[:2])
                 raise problem(file, f"{name} cannot be {given!r}", remedy)
         if self.positive is not None and not self.classes:
             cause = "regression targets have no positive class"

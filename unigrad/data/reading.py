@@ -43,7 +43,7 @@ def read_data(
     header: bool | None = None,
     index: bool | None = None,
     drop: Iterable[str | int] = (),
-    categories: str = "drop",
+    categories: str | None = None,
     missing: str = "refuse",
     positive: str | float | None = None,
     sheet: str | int | None = None,
@@ -52,7 +52,8 @@ def read_data(
 
     The names are those in `BUNDLED`, and `svmguide1`, `ijcnn1` and `skin` for the files in the
     folder `UNIGRAD_DATA`. An option left at None is worked out from the file, and the result's
-    `notes` say how. A file that is broken or ambiguous raises `DataError`.
+    `notes` say how. A file that is broken or ambiguous raises `DataError`, whose message has all
+    the options that the file needs.
 
     Args:
         `source`: a path, or a data set's name.
@@ -62,9 +63,11 @@ def read_data(
         `separator`: one character, or "tab", "space", "comma", "semicolon" or "pipe".
         `decimal`: "." or ",".
         `header`: whether a row names the columns.
-        `index`: whether the first column beside the label only identifies the rows.
-        `drop`: columns to leave out, each by its name or its number counted from 1.
-        `categories`: "drop" text columns, or "encode" them as a feature for each value.
+        `index`: True leaves out the first column beside the label. False keeps every identifier.
+        `drop`: columns to leave out, each by its name or its number counted from 1. Among them,
+            "total-rows" stands for the rows that hold totals or means of others.
+        `categories`: "drop" all text columns, or "encode" all as a feature for each value. Left
+            out, those with a few values are encoded, and any other is refused.
         `missing`: "refuse" a file with a missing value, or "skip" each row that has one.
         `positive`: the class that is +1. All others are -1, however many they are.
         `sheet`: a workbook's sheet, by its name or its number counted from 1.

@@ -1,9 +1,11 @@
+import ast
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from unigrad.data import read_data
+from unigrad.data import DataError, read_data
 
 
 @pytest.fixture(scope="session")
@@ -21,6 +23,22 @@ def read(tmp_path_factory):
         return read_data(path, **options)
 
     return read
+
+
+@pytest.fixture(scope="session")
+def advised(read):
+    """The options that a refusal advises, and the data set that they must give at once."""
+
+    def advised(content, **options):
+        try:
+            return options, read(content, **options)
+        except DataError as error:
+            given = re.search(r"\((\w+=\S.*?) in Python\)", str(error).splitlines()[-1])[1]
+        call = ast.parse(f"read({given})", mode="eval").body
+        options |= {word.arg: ast.literal_eval(word.value) for word in call.keywords}
+        return options, read(content, **options)
+
+    return advised
 
 
 @pytest.fixture(scope="session")

@@ -55,13 +55,39 @@ def test_the_limit_is_on_the_unpacked_size(read, clean_csv, monkeypatch, kind):
 
 
 def test_an_archive_longer_than_one_chunk_is_read_whole(read, clean_csv, is_clean, monkeypatch):
-    monkeypatch.setattr("unigrad.data.archives._CHUNK", 50)
+    monkeypatch.setattr("unigrad.data.content.archives._CHUNK", 50)
     assert is_clean(read(gzip.compress(clean_csv.encode())))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "mac-roman"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "mac-roman"])
 def test_any_usual_encoding_reads_the_same(read, clean_csv, is_clean, encoding):
     assert is_clean(read(clean_csv.replace("width", "Größe").encode(encoding)))
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-be", "utf-16-le", "utf-32", "utf-32-be"])
+def test_a_rare_encoding_has_to_be_given(read, clean_csv, is_clean, encoding):
+    with pytest.raises(DataError, match="--encoding"):
+        read(clean_csv.encode(encoding))
+    assert is_clean(read(clean_csv.encode(encoding), encoding=encoding))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("word", ["é", "±", "€5", "µg/m³", "§", "½", "São Paulo", "“a”"])
+def test_words_keep_their_spelling_however_little_they_look_like_prose(read, encoding, word):
+    content = "".join(f"{n / 4},{word if n % 2 else 'b'}\r\n" for n in range(12))
+    data = read(content.encode(encoding))
+    assert set(data.labels) == {word, "b"}
+    assert ("Windows-1252" in " ".join(data.notes)) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("encoding", ["mac-roman", "cp850"])
+@pytest.mark.parametrize("kinds", [3, 40])
+def test_numbers_in_another_code_page_are_not_lost_or_taken_for_categories(read, encoding, kinds):
+    rows = "".join(f"{n % kinds + 1}\xa0200;{n % 7};{n % 2}\n" for n in range(40))
+    content = f"a;b;label\n{rows}".encode(encoding)
+    with pytest.raises(DataError, match="--encoding"):
+        read(content)
+    assert read(content, encoding=encoding).features[:2, 0].tolist() == [1200, 2200]
 
 
 def test_a_code_page_can_be_given(read):
@@ -75,7 +101,7 @@ def test_a_code_page_can_be_given(read):
     ("content", "message"),
     [
         (b"", "empty"),
-        (bytes(range(256)), "binary"),
+        (bytes(range(128)), "binary"),
         (zipped({"train.csv": "1", "test.csv": "2"}), r"2 files \(train.csv, test.csv\)"),
         (zipped({"[Content_Types].xml": "", "word/document.xml": ""}), "Save the table as CSV"),
     ],

@@ -42,10 +42,10 @@ def test_arff_reads_as_scipy_reads_it(examples):
 def test_arff_with_every_kind_of_attribute(read):
     with pytest.raises(DataError, match=r"line 15: column 'air heat' is '\?'.*--missing skip"):
         read(WEKA)
-    data = read(gzip.compress(WEKA.encode()), missing="skip")
+    data = read(gzip.compress(WEKA.encode()), missing="skip", categories="drop")
     assert data.features.tolist() == [[1.5, 7, 1], [-2, 8, 3], [4, 6, 3]]
     assert data.labels.tolist() == ["no", "yes", "no"]
-    data = read(WEKA, categories="encode", drop=["air heat", "x", "remark", "day"])
+    data = read(WEKA, drop=["air heat", "x", "remark", "day"])
     assert data.features.tolist() == [
         [0, 0, 1, 1, 0],
         [0, 1, 0, 0, 1],
@@ -56,7 +56,7 @@ def test_arff_with_every_kind_of_attribute(read):
 
 def test_an_arff_row_may_end_in_a_comment(read):
     content = WEKA.replace("2021,no", "2021,no % it's 5").replace("'17'", "'17 % more'")
-    assert read(content, missing="skip").labels.tolist() == ["no", "yes", "no"]
+    assert read(content, missing="skip", categories="drop").labels.tolist() == ["no", "yes", "no"]
 
 
 @pytest.mark.parametrize(
@@ -103,8 +103,8 @@ def parquet(table):
 def test_the_one_sheet_with_a_table_is_read(read, engine):
     content = workbook(engine, cover=pd.DataFrame(), data=TABLE)
     with pytest.raises(DataError, match="sheet 'data', line 6: column 'size' is empty"):
-        read(content)
-    data = read(content, missing="skip")
+        read(content, categories="drop")
+    data = read(content, missing="skip", categories="drop")
     assert data.features == pytest.approx(np.array(FULL_ROWS), rel=1e-15)
     assert read(content, missing="skip", categories="encode", drop="day").features.shape == (3, 5)
 
@@ -113,8 +113,8 @@ def test_one_of_several_sheets_is_chosen(read):
     content = workbook(train=TABLE, test=TABLE[:2])
     with pytest.raises(DataError, match=r"\('train', 'test'\).*--sheet train"):
         read(content)
-    assert len(read(content, sheet="train", missing="skip").labels) == 3
-    assert len(read(content, sheet=2).labels) == 2
+    assert len(read(content, sheet="train", missing="skip", categories="drop").labels) == 3
+    assert len(read(content, sheet=2, categories="drop").labels) == 2
     with pytest.raises(DataError, match="there is no sheet 'other'"):
         read(content, sheet="other")
 
@@ -134,14 +134,20 @@ def test_parquet_keeps_every_digit(read):
         count=pd.array([1, 2, None, 4], dtype="Int64"),
         tags=[[0.5], [1.5], [], [2.5]],
         nothing=None,
-    ).set_axis(pd.Index([9, 7, 5, 3], name="key"))
-    with pytest.raises(DataError, match=r"column 'nothing' is empty\. Give --drop nothing "):
-        read(parquet(table), missing="skip")
-    data = read(parquet(table), missing="skip", drop="nothing")
+    ).set_axis(pd.Index([3, 4, 5, 6], name="key"))
+    with pytest.raises(DataError, match=r"column 'nothing' is empty.*Give --drop nothing "):
+        read(parquet(table), missing="skip", categories="drop")
+    data = read(parquet(table), missing="skip", drop="nothing", categories="drop")
     rest = [[float(np.float32(0.1)), 2.5, count] for count in (1, 2, 4)]
     assert data.features.tolist() == [a + b for a, b in zip(FULL_ROWS, rest, strict=True)]
     data = read(parquet(TABLE), drop=["size", "day"], categories="encode")
     assert data.features.tolist() == [[1, 1, 0, 0], [0, 0, 0, 1], [1, 1, 0, 0], [0, 0, 1, 0]]
+
+
+def test_a_named_index_in_parquet_is_a_column_after_the_others(read):
+    table = pd.DataFrame({"age": [30, 20, 50], "a": [5, 7, 6], "label": [0, 1, 1]})
+    assert read(parquet(table.set_index("age"))).features.tolist() == [[5, 30], [7, 20], [6, 50]]
+    assert read(parquet(table.iloc[[2, 0, 1]])).features.tolist() == [[50, 6], [30, 5], [20, 7]]
 
 
 SAVED = {"openpyxl": lambda: workbook(data=TABLE), "pyarrow": lambda: parquet(TABLE)}

@@ -29,7 +29,8 @@ def test_a_label_alone_is_a_row_of_zeros(read):
     ("line", "message"),
     [
         ("1 2:1 1:3 2:1", "the index 2 is repeated"),
-        ("1 1:nan", "the value in '1:nan' is 'nan', not a finite number"),
+        ("1 1:nan", "a value is missing"),
+        ("1 1:x", "the value in '1:x' is 'x', not a number"),
         ("1 1:2 2:", "'2:' is not index:value"),
         ("1 1:2 -2:1", "'-2:1' is not index:value"),
         ("1 1:2 2.5:1", "'2.5:1' is not index:value"),

@@ -1,8 +1,6 @@
 """Categories, gaps and many classes, as in public data sets. pandas gives the right table."""
 
-import ast
 import io
-import re
 
 import numpy as np
 import pandas as pd
@@ -54,39 +52,29 @@ def encoded(table):
     return pd.concat(parts, axis=1).to_numpy(float).tolist()
 
 
-def advised(read, content, **options):
-    """The options that end up reading a file, if the first advice of each refusal is taken."""
-    for _ in range(4):
-        try:
-            return options, read(content, **options)
-        except DataError as error:
-            name, value = re.search(r"\((\w+)=(\S.*?) in Python\)", str(error)).groups()
-            options[name] = ast.literal_eval(value)
-    raise AssertionError(f"The advice led nowhere: {options}")
-
-
 @pytest.mark.parametrize(
     ("name", "options", "shape"),
     [
-        ("all-categories.csv", {"categories": "encode"}, (4, 6)),
-        ("category-11th.csv", {}, (8, 2)),
-        ("date-dotted.csv", {}, (8, 1)),
-        ("id-suffix.csv", {}, (8, 3)),
+        ("all-categories.csv", {}, (4, 6)),
+        ("category-11th.csv", {}, (8, 5)),
+        ("date-dotted.csv", {"drop": ["Datum"]}, (8, 1)),
+        ("id-suffix.csv", {"drop": ["PassengerId"]}, (8, 2)),
         ("missing-values.csv", {"missing": "skip"}, (3, 3)),
         ("np-float64-cells.csv", {}, (8, 2)),
         ("plain.arff", {}, (8, 2)),
         ("three-word-classes.csv", {"positive": "oak"}, (4, 2)),
     ],
 )
-def test_the_advice_reads_the_file(read, examples, name, options, shape):
-    taken, data = advised(read, (examples / "ordinary" / name).read_bytes())
+def test_the_advice_reads_the_file(advised, examples, name, options, shape):
+    taken, data = advised((examples / "ordinary" / name).read_bytes())
     assert (taken, data.features.shape) == (options, shape)
 
 
-def test_a_census_with_spaces_question_marks_and_ordinals(read):
+def test_a_census_with_spaces_question_marks_and_ordinals(read, advised):
     table = frame(CENSUS, header=None)
-    assert read(CENSUS).features.tolist() == table[[0, 2, 4, 6]].to_numpy().tolist()
-    options, data = advised(read, CENSUS, categories="encode")
+    numbers = read(CENSUS, label=8, categories="drop")
+    assert numbers.features.tolist() == table[[0, 2, 4, 6]].to_numpy().tolist()
+    options, data = advised(CENSUS, categories="encode")
     assert options["missing"] == "skip"
     assert data.features.tolist() == encoded(table.dropna().iloc[:, :-1])
     assert "skipped: 1 of 5 (1 in column 2)" in " ".join(data.notes)
@@ -94,20 +82,20 @@ def test_a_census_with_spaces_question_marks_and_ordinals(read):
 
 @pytest.mark.parametrize("options", [{}, {"positive": ">50K"}, {"positive": ">50K."}])
 def test_labels_that_end_in_a_full_stop(read, options):
+    options = options | {"label": 8, "categories": "drop"}
     dotted, signs = CENSUS.replace("K\n", "K.\n"), [-1, -1, 1, -1, 1]
     assert read("|1x3 Cross validator\n" + dotted, **options).signs.tolist() == signs
     assert read(CENSUS + dotted, **options).signs.tolist() == signs * 2
 
 
-def test_a_passenger_list_with_tickets_and_empty_cells(read):
-    options, data = advised(read, SHIP, label="Survived")
-    kept = frame(SHIP).dropna(subset="Age")
-    assert options["missing"] == "skip"
-    assert data.features.tolist() == encoded(kept[["PassengerId", "Age", "Fare"]])
+def test_a_passenger_list_with_tickets_and_empty_cells(read, advised):
+    options, data = advised(SHIP, label="Survived")
+    kept = frame(SHIP)[["Survived", "Sex", "Age", "Fare", "Embarked"]].dropna()
+    assert options == {"label": "Survived", "drop": ["Name", "Ticket", "Cabin"], "missing": "skip"}
+    assert data.features.tolist() == encoded(kept.iloc[:, 1:])
     assert data.labels.tolist() == kept["Survived"].tolist()
-    assert "--drop PassengerId" in " ".join(data.notes)
     drop = ["PassengerId", "name", 6, "Cabin"]
-    data = read(SHIP, **options, drop=drop, categories="encode")
+    data = read(SHIP, **options | {"drop": drop}, categories="encode")
     assert data.features.tolist() == encoded(
         frame(SHIP)[["Sex", "Age", "Fare", "Embarked"]].dropna()
     )
@@ -115,26 +103,26 @@ def test_a_passenger_list_with_tickets_and_empty_cells(read):
         read(SHIP)
 
 
-def test_letters_only_and_no_header(read):
-    options, data = advised(read, FUNGI, label=1)
+def test_letters_only_and_no_header(read, advised):
+    options, data = advised(FUNGI, label=1, categories="encode")
     assert options == {"label": 1, "categories": "encode", "missing": "skip"}
     assert data.features.tolist() == encoded(frame(FUNGI, header=None).dropna().iloc[:, 1:])
     headed = read("Fungi of 2024\n\nedible,cap,top,tint\n" + FUNGI, **options)
     assert headed.features.tolist() == data.features.tolist()
 
 
-def test_one_species_against_the_rest(read):
-    options, data = advised(read, BIRDS, positive="gentoo", missing="skip", label="species")
+def test_one_species_against_the_rest(read, advised):
+    options, data = advised(BIRDS, positive="gentoo", label="species", drop=["sex"])
     assert data.labels.tolist() == ["Adelie", "Gentoo", "Chinstrap", "Gentoo", "Adelie"]
     assert data.signs.tolist() == data.stream(order="file")[1].tolist() == [-1, 1, -1, 1, -1]
-    assert len(read(BIRDS, **options, categories="encode").labels) == 4
-    with pytest.raises(DataError, match=r"no row has the label 'Gentoo'.*--label species"):
+    assert len(read(BIRDS, **options | {"drop": []}).labels) == 4
+    with pytest.raises(DataError, match=r"--label species"):
         read(BIRDS, positive="Gentoo", missing="skip")
 
 
 def test_categories_of_which_some_are_numbers(read):
     table = frame(CARS, header=None, dtype=str).iloc[:, :-1]
-    assert read(CARS, categories="encode").features.tolist() == encoded(table)
+    assert read(CARS, label=4).features.tolist() == encoded(table)
 
 
 def test_a_few_numbers_among_words_lose_no_row(read):
@@ -168,7 +156,7 @@ TEXTS = {
 def test_text_that_holds_digits_is_text(read, kind, separator):
     rows = [("what", "a", "y"), *zip(TEXTS[kind], "5768", "0110", strict=True)]
     content = "\n".join(map(separator.join, rows)) + "\n"
-    assert read(content).features.tolist() == [[5], [7], [6], [8]]
+    assert read(content, categories="drop").features.tolist() == [[5], [7], [6], [8]]
     assert read(content, categories="encode").features.shape == (4, 1 + len(set(TEXTS[kind])))
 
 
@@ -176,30 +164,30 @@ def test_text_that_holds_digits_is_text(read, kind, separator):
     "cells", ["12% 7% 9% 3%", "$5 $7 $1 $2", "3kg 500g 2kg 1kg", "1.5 <0.5 2.5 <0.5", "1 2 x3 4"]
 )
 @pytest.mark.parametrize("categories", ["drop", "encode"])
-def test_damaged_numbers_are_neither_text_nor_missing(read, cells, categories):
+def test_damaged_numbers_are_neither_text_nor_missing(advised, cells, categories):
     rows = zip(cells.split(), "5768", "0110", strict=True)
     content = "b,a,y\n" + "\n".join(map(",".join, rows))
-    options, data = advised(read, content, categories=categories, missing="skip")
+    options, data = advised(content, categories=categories, missing="skip")
     assert (options["drop"], data.features.tolist()) == (["b"], [[5], [7], [6], [8]])
 
 
 def test_a_column_is_judged_by_all_of_its_rows(read):
     content = "a,doors,remark,y\n" + "5,2,,0\n7,4,,1\n" * 300 + "6,5more,late,1\n" * 100
-    assert read(content).features.shape == (700, 1)
+    assert read(content, drop="remark").features.shape == (700, 1 + 3)
 
 
 @pytest.mark.parametrize("gap", ["-", "unknown"])
-def test_numbers_after_many_gaps_are_no_text(read, gap):
+def test_numbers_after_many_gaps_are_no_text(read, advised, gap):
     start = "a,b,y\n" + f"5,{gap},0\n7,{gap},1\n" * 300
-    assert read(start).features.shape == (600, 1)
-    options, data = advised(read, start + "6,1.5,0\n8,2.5,1\n")
+    assert read(start, categories="drop").features.shape == (600, 1)
+    options, data = advised(start + "6,1.5,0\n8,2.5,1\n", missing="skip")
     assert (options, data.features.tolist()) == ({"missing": "skip"}, [[6, 1.5], [8, 2.5]])
 
 
 @pytest.mark.parametrize("options", [{}, {"positive": 1}])
 @pytest.mark.parametrize("gap", ["-", "unknown"])
-def test_a_gap_among_numbered_classes_is_no_class(read, gap, options):
-    options, data = advised(read, f"a,y\n5,0\n7,{gap}\n6,1\n", **options)
+def test_a_gap_among_numbered_classes_is_no_class(read, advised, gap, options):
+    options, data = advised(f"a,y\n5,0\n7,{gap}\n6,1\n", **options)
     assert (options["missing"], data.labels.tolist()) == ("skip", [0, 1])
     assert read(f"a,y\n5,1\n7,{gap}\n").labels.tolist() == ["1", gap]
 
@@ -208,28 +196,19 @@ def test_a_gap_among_numbered_classes_is_no_class(read, gap, options):
 @pytest.mark.parametrize("when", ["2024-03-01 12:30", "1/3/24 9:05:00", "Mon 8:15 am"])
 def test_a_date_and_time_in_front_is_no_libsvm_label_and_pair(read, when, separator):
     rows = [("when", "a", "y"), (when, "5.5", "0"), (when, "7.5", "1"), (when, "6.5", "1")]
-    assert read("\n".join(map(separator.join, rows))).features.tolist() == [[5.5], [7.5], [6.5]]
+    assert read("\n".join(map(separator.join, rows)), drop="when").features.tolist() == [
+        [5.5],
+        [7.5],
+        [6.5],
+    ]
 
 
 def test_a_table_that_passes_for_libsvm_is_read_with_a_separator(read):
-    content = "17\t12:30\t5\t0\n12\t13:45\t7\t1\n"
-    with pytest.raises(DataError, match="if the file is a table, give --separator"):
-        read(content)
-    assert read(content, separator="tab").features.tolist() == [[17, 5], [12, 7]]
-
-
-def test_a_first_row_that_is_taken_for_a_comment_is_noted(read):
-    data = read("tag,a,y\n#cats,5,0\ndogs,7,1\nhens,6,0\n")
-    assert "skipped as comments" in " ".join(data.notes)
-
-
-@pytest.mark.parametrize("options", [{"classes": False}, {"positive": 1}])
-def test_a_row_of_totals_is_no_example(read, options):
-    rows = "town,a,b,y\nBath,0.1,5,1\nYork,0.2,-7,0\nEly,0.4,6,1\nHull,0.1,1,1\n"
-    with pytest.raises(DataError, match="line 6: the last row holds the totals"):
-        read(rows + "All,0.8,5,3\n", **options)
-    assert len(read(rows + "Rye,0.8,4,3\n", **options).labels) == 5
-    assert len(read("a,y\n1,1\n-1,-1\n1,1\n0,0\n1,1\n", **options).labels) == 5
+    content = "17\t12:30\t0\n12\t13:45\t1\n"
+    assert read(content, drop=2).features.tolist() == [[17], [12]]
+    pairs = "0\t12:30\n1\t13:45\n"
+    assert read(pairs).features.shape == (2, 13)
+    assert read(pairs, separator="tab", label=1, categories="encode").features.shape == (2, 2)
 
 
 def test_printed_numpy_numbers_are_numbers(examples):
@@ -238,32 +217,20 @@ def test_printed_numpy_numbers_are_numbers(examples):
 
 
 @pytest.mark.parametrize("gap", ["", "?", "NA", "NaN", "-", "None", "#N/A", "np.float64(nan)"])
-def test_a_row_with_a_gap_is_skipped(read, gap):
+def test_a_row_with_a_gap_is_skipped(advised, gap):
     content = f"a,b,y\n1,2,0.5\n3,{gap},1.5\n5,6,{gap}\n7,8,2.5\n"
-    _, data = advised(read, content, classes=False)
+    _, data = advised(content, classes=False)
     assert (data.features.tolist(), data.labels.tolist()) == ([[1, 2], [7, 8]], [0.5, 2.5])
 
 
-def test_an_empty_column_is_dropped_rather_than_every_row(read):
-    options, data = advised(read, "a,b,y\n1,,0\n3,,1\n")
+def test_an_empty_column_is_dropped_rather_than_every_row(advised):
+    options, data = advised("a,b,y\n1,,0\n3,,1\n")
     assert (options, data.features.tolist()) == ({"drop": ["b"]}, [[1], [3]])
 
 
-def test_advice_to_drop_a_column_keeps_those_dropped_already(read):
-    options, data = advised(read, "a,b,c,y\n1,,5,0\n3,,7,1\n", drop=["a"])
+def test_advice_to_drop_a_column_keeps_those_dropped_already(advised):
+    options, data = advised("a,b,c,y\n1,,5,0\n3,,7,1\n", drop=["a"])
     assert (options, data.features.tolist()) == ({"drop": ["a", "b"]}, [[5], [7]])
-
-
-def test_an_unnamed_index_is_dropped_although_rows_are_skipped(read):
-    data = read("1,5,0\n2,?,1\n3,7,?\n4,8,1\n5,9,0\n6,4,1\n", missing="skip")
-    assert data.features.tolist() == [[5], [8], [9], [4]]
-
-
-@pytest.mark.parametrize("name", ["customer_id", "userId", "zip", "Postcode"])
-def test_an_identifier_is_kept_with_a_note(read, name):
-    data = read(f"paid,{name},y\n5,9001,0\n7,4711,1\n")
-    assert data.features.shape == (2, 2)
-    assert re.findall(r"--drop (\w+)", " ".join(data.notes)) == [name]
 
 
 @pytest.mark.parametrize(
@@ -302,9 +269,9 @@ def test_a_bad_option_is_named(read, clean_csv, options):
         read(clean_csv, **options)
 
 
-def test_the_options_apply_to_libsvm(read):
+def test_the_options_apply_to_libsvm(read, advised):
     content = "1 1:5 2:nan 3:1\n2 1:nan 3:2\n3 1:7 4:9\nnan 1:8\n"
-    options, data = advised(read, content, drop=[2])
+    options, data = advised(content, drop=[2])
     assert options == {"drop": [2], "missing": "skip"}
     assert data.features.tolist() == [[5, 1, 0], [7, 0, 9]]
     assert read("1 1:5\n2 1:6\n3 1:7\n", positive=2).signs.tolist() == [-1, 1, -1]
@@ -316,9 +283,9 @@ def test_several_labels_a_row_are_refused(examples, options):
         read_data(examples / "ordinary/multilabel.svm", **options)
 
 
-def test_a_decimal_comma_in_a_libsvm_label_is_still_read(read):
+def test_a_decimal_comma_in_a_libsvm_label_is_still_read(read, advised):
     assert read("1,5 1:0,25\n2 1:3\n", classes=False).labels.tolist() == [1.5, 2]
-    assert advised(read, "1,5 1:2\n2 1:3\n", classes=False)[1].labels.tolist() == [1.5, 2]
+    assert advised("1,5 1:2\n2 1:3\n", classes=False)[1].labels.tolist() == [1.5, 2]
 
 
 def test_the_options_apply_to_a_bundled_data_set():

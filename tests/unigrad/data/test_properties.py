@@ -48,14 +48,16 @@ def test_a_delimited_table_comes_back(read, table, data):
     ]
     if header := pick(True, False):
         rows.insert(0, [*"abcd"[: len(features[0])], pick("label", "CLASS", "result")])
-    if pick(True, False):
-        rows = [[n + 1 - header or pick("", "id"), *row] for n, row in enumerate(rows)]
+    if header and pick(True, False):
+        rows = [[n or pick("", "id"), *row] for n, row in enumerate(rows)]
     out = io.StringIO(pick("", "Données\n"))
     out.seek(0, io.SEEK_END)
     quoting = pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
     csv.writer(out, delimiter=pick(*",;\t| "), quoting=quoting, lineterminator="\n").writerows(rows)
 
-    result = read(data.draw(files(out.getvalue())))
+    named = header and rows[0][-1] != "result"
+    options = {} if named else {"label": len(rows[0])}  # a feature may have two values too
+    result = read(data.draw(files(out.getvalue())), **options)
     assert (result.features.tolist(), result.signs.tolist()) == (features, signs)
 
 
@@ -97,6 +99,9 @@ PIECES = [*"012,;\t \n\n\"'#:.-eé\0", "1,0\n", "2,1\n", "1 1:2\n", "0 2:1\n", "
         optional={
             "classes": st.booleans(),
             "header": st.booleans(),
+            "missing": st.just("skip"),
+            "categories": st.sampled_from(["drop", "encode"]),
+            "drop": st.sampled_from([[1], ["total-rows"]]),
             "index": st.booleans(),
             "label": st.sampled_from([1, "label"]),
             "separator": st.sampled_from(",; "),

@@ -3,13 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unigrad.data.content.text import Text
-from unigrad.data.errors import advice, option, problem, quote
+from unigrad.data.errors import advice, option, quote
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 _MISSING = re.compile(
@@ -24,6 +23,7 @@ _PRINTED = re.compile(
     r"|np\.(True|False)_"
 )
 _PLAIN = str.maketrans("−–’\xa0\u202f\u2009Dd", "--'   ee")
+_SIMPLE = re.compile(r"-?[0-9]{1,99}(?:([.,])[0-9]+)?")
 _LEDGER_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 
 
@@ -43,6 +43,8 @@ def bare(cell: str) -> str:
 
 def parse(cell: str, decimal: str) -> float | None:
     """The finite number in a cell, or None."""
+    if (simple := _SIMPLE.fullmatch(cell)) and simple[1] in (None, decimal):  # for speed
+        return float(cell.replace(",", "."))
     cell = bare(cell)
     if printed := _PRINTED.fullmatch(cell):
         cell, decimal = printed[1] or printed[2], "."
@@ -74,87 +76,64 @@ def is_gap(cell: str) -> bool:
     return is_missing(cell) or bool(_GAP.fullmatch(bare(cell)))
 
 
-@dataclass(frozen=True)
-class Numerals:
-    """Turns the cells of one file into numbers."""
-
-    text: Text
-    decimal: str
-
-    def quickly(self, cells: list[str]) -> NDArray[np.float64] | None:
-        """All the cells at once if each is a plain finite number, else None."""
-        joined = "\n".join(cells)
-        if "_" in joined or (self.decimal == "," and "." in joined):
-            return None  # Python would read 1_0 and 1.000, but not as the file means them
-        try:
-            plain = joined.replace(",", ".").split("\n") if self.decimal == "," else cells
-            values = np.array(plain, dtype=np.float64)
-        except ValueError:
-            return None
-        return values if values.size == len(cells) and np.isfinite(values).all() else None
-
-    def leniently(self, cells: list[str]) -> NDArray[np.float64]:
-        """All the cells, with NaN for each that is no finite number."""
-        if (values := self.quickly(cells)) is not None:
-            return values
-        read = {cell: self._number(cell) for cell in dict.fromkeys(cells)}
-        return np.array([read[cell] for cell in cells], dtype=np.float64)
-
-    def carefully(self, cell: str, what: str, line: int) -> float:
-        """One cell, or an error that says why `what` is no number."""
-        if (value := self._number(cell)) is None:
-            raise problem(self.text.file, *self.complaint(cell, what), line)
-        return value
-
-    def _number(self, cell: str) -> float | None:
-        if (value := parse(cell, self.decimal)) is None:
-            return None
-        if bare(cell).lower() in _TRUTH:
-            self.text.note_once("True is read as 1, and false as 0.")
-        if _LEDGER_NEGATIVE.fullmatch(bare(cell)):
-            self.text.note_once("Numbers in brackets or before a minus are read as negative.")
-        if _PRINTED.fullmatch(bare(cell)):
-            self.text.note_once("Cells like np.float64(0.5) are read as the numbers in them.")
-        elif (other := "," if self.decimal == "." else ".") in cell:
-            self.text.note_once(f"In numbers, {other!r} is read as grouping thousands.")
-        return value
-
-    def complaint(self, cell: str, what: str) -> tuple[str, str]:
-        """Why `what` is no number, and the remedy."""
-        cell = bare(cell)
-        found = f"{what} is {quote(cell)}"
-        if is_gap(cell):
-            remedy = f"Put a number there, or give {advice('missing', 'skip')} to leave out the row"
-            return f"{found}, not a finite number", remedy
-        if _GRAMMARS[self.decimal].fullmatch(cell):
-            return f"{found}, not a finite number", "Put a smaller number there"
-        if is_number(cell):
-            remedy = f"Use one mark throughout, or give {option('decimal')}"
-            return f"{found}, but the decimal mark is {self.decimal!r}", remedy
-        return f"{found}, not a number", "Write it as a plain number or delete its row"
+def parse_plain(cells: list[str], decimal: str) -> NDArray[np.float64] | None:
+    """All the cells at once if each is a plain finite number, else None."""
+    joined = "\n".join(cells)
+    if "_" in joined or (decimal == "," and "." in joined):
+        return None  # Python would read 1_0 and 1.000, but not as the file means them
+    try:
+        plain = joined.replace(",", ".").split("\n") if decimal == "," else cells
+        values = np.array(plain, dtype=np.float64)
+    except ValueError:
+        return None
+    return values if values.size == len(cells) and np.isfinite(values).all() else None
 
 
-def find_decimal(text: Text, cells: Iterable[tuple[int, str]], *, semicolons: bool = False) -> str:
-    """The decimal mark, from the first (line, cell) that is a number under only one of them."""
-    doubtful: dict[str, tuple[int, str]] = {}
+def parse_all(cells: list[str], decimal: str) -> NDArray[np.float64]:
+    """All the cells, with NaN for each that is no finite number."""
+    if (values := parse_plain(cells, decimal)) is not None:
+        return values
+    return np.array([parse(cell, decimal) for cell in cells], dtype=np.float64)
+
+
+def complaint(cell: str, what: str, decimal: str) -> tuple[str, str]:
+    """Why `what` is no number, and the remedy."""
+    found = f"{what} is {quote(bare(cell))}"
+    if _GRAMMARS[decimal].fullmatch(bare(cell)):
+        return f"{found}, not a finite number", "Put a smaller number there"
+    if is_number(cell):
+        remedy = f"Use one mark throughout, or give {option('decimal')}"
+        return f"{found}, but the decimal mark is {decimal!r}", remedy
+    return f"{found}, not a number", "Write it as a plain number or delete its row"
+
+
+def find_decimal(
+    text: Text, cells: Iterable[tuple[int, str]], unused: Iterable[tuple[int, str]] = ()
+) -> str:
+    """The decimal mark, from the first (line, cell) that is a number under only one of them.
+
+    The `unused` cells may show the mark too, but it does not matter if they are ambiguous.
+    """
+    ambiguous = None
     for line, cell in cells:
-        if "," not in cell and "." not in cell:
-            continue
-        fits = [mark for mark in ".," if parse(cell, mark) is not None]
-        if fits == [","]:
-            text.notes.append(f"The decimal mark is a comma, as in {quote(cell)} on line {line}.")
-        if len(fits) == 1:
-            return fits[0]
-        if fits:
-            doubtful.setdefault("," if "," in cell else ".", (line, cell))
-    if "," in doubtful and ("." in doubtful or not semicolons):
-        line, cell = doubtful[","]
-        cause = f"the comma in {quote(cell)} may mark decimals or group thousands"
-        raise problem(text.file, cause, f"Give {option('decimal')} as ',' or '.'", line)
-    mark = "," if "," in doubtful else "."
-    if doubtful and semicolons:
-        text.notes.append(
-            f"The {mark!r} in {quote(doubtful[mark][1])} is taken to mark decimals, not thousands; "
-            f"{option('decimal')} changes that."
-        )
+        if mark := _only_mark(text, line, cell):
+            return mark
+        if not ambiguous and parse(cell, ".") != parse(cell, ","):
+            ambiguous = line, cell
+    if not ambiguous:
+        return "."
+    if mark := next(filter(None, (_only_mark(text, *other) for other in unused)), None):
+        return mark
+    line, cell = ambiguous
+    mark, name, other = (",", "comma", ".") if "," in cell else (".", "point", ",")
+    cause = f"the {name} in {quote(cell)} may mark decimals or group thousands"
+    remedy = f"Give {{}} for decimals, or {advice(decimal=other)} for thousands"
+    text.doubt(cause, remedy, line, decimal=mark)
     return mark
+
+
+def _only_mark(text: Text, line: int, cell: str) -> str | None:
+    fits = [mark for mark in ".," if parse(cell, mark) is not None]
+    if fits == [","]:
+        text.notes.append(f"The decimal mark is a comma, as in {quote(cell)} on line {line}.")
+    return fits[0] if len(fits) == 1 else None

@@ -1,20 +1,14 @@
 """A file as lines of text, whatever its encoding and line endings."""
 
-import codecs
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
-from unigrad.data.errors import option, problem, quote
+from charset_normalizer import from_bytes
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+from unigrad.data.errors import DataError, advice, option, problem, quote
+
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a]")
 _BLOCK = 2**18
 SAMPLE_ROWS = 400
@@ -22,11 +16,37 @@ SAMPLE_ROWS = 400
 
 @dataclass
 class Text:
-    """A file's content, and the notes that the readers take on it as they go."""
+    """A file's content, with the notes and the doubts that the readers have as they go."""
 
     file: str
     content: str
     notes: list[str] = field(default_factory=list)
+    doubts: list[tuple[str, str, int | None]] = field(default_factory=list)
+    advised: dict[str, Any] = field(default_factory=dict)
+    needs_editing: bool = False  # whether no option gets past some doubt
+
+    def doubt(self, cause: str, remedy: str, line: int | None = None, **options: Any) -> None:
+        """Keep a refusal for `settle`. The reader goes on as if it had been given `options`.
+
+        In `remedy`, the first {} stands for those options.
+        """
+        self.doubts.append((cause, remedy.replace("{}", advice(**options), 1), line))
+        if "drop" in options:
+            options["drop"] = list(dict.fromkeys(self.advised.get("drop", []) + options["drop"]))
+        self.advised |= options
+        self.needs_editing |= not options
+
+    def settle(self) -> None:
+        """Refuse the file if there are doubts, with all of them in one message."""
+        if len(self.doubts) == 1:
+            raise problem(self.file, *self.doubts[0])
+        if self.doubts:
+            said = [f"{self.file}: {len(self.doubts)} things have to be settled."]
+            for cause, remedy, line in self.doubts:
+                said.append(f"- {f'line {line}: ' if line else ''}{cause}. {remedy}.")
+            if not self.needs_editing:
+                said.append(f"For the first choice of each, give {advice(**self.advised)}.")
+            raise DataError("\n".join(said))
 
     def lines(self) -> Iterator[str]:
         """The lines without their ends, split a block at a time to spare memory."""
@@ -66,42 +86,28 @@ def read_text(file: str, raw: bytes, encoding: str | None) -> Text:
     text.content = content.replace("\r\n", "\n").replace("\r", "\n")
     if _CONTROL.search(text.content, 0, _BLOCK):
         remedy = f"Save it as CSV or LIBSVM text; if it is text, give {option('encoding')}"
-        raise problem(text.file, "it is a binary file, not text", remedy)
+        raise problem(text.file, "it is a binary file, or text in an unusual encoding", remedy)
     if not text.content or text.content.isspace():
         raise problem(text.file, "it is empty", "Give a file with one example a line")
     return text
 
 
 def _decode(text: Text, raw: bytes, encoding: str | None) -> str:
-    encoding = encoding or _evident_encoding(text, raw)
+    remedy = f"Give {option('encoding')} a name such as utf-8, utf-32, cp1250 or shift_jis"
+    if encoding is None:
+        # Tables look messy as prose, hence the threshold. By the same measure, `best()` would read
+        # "−1" in UTF-8 as "âˆ’1" in Windows-1252.
+        valid = from_bytes(raw, cp_isolation=["utf_8", "utf_16", "cp1252"], threshold=1.0)
+        found = min(valid, key=lambda match: match.encoding == "cp1252", default=None)
+        if found is None:
+            raise problem(text.file, "it is not text in UTF-8, UTF-16 or Windows-1252", remedy)
+        if found.encoding == "cp1252":
+            text.notes.append("The text is read as Windows-1252.")
+        return str(found)
     try:
-        return raw.decode(encoding or "utf-8")
+        return raw.decode(encoding)
     except LookupError:
-        remedy = f"Give {option('encoding')} a name such as utf-8, cp1252 or shift_jis"
         raise problem(text.file, f"there is no text encoding {encoding!r}", remedy) from None
     except UnicodeDecodeError as error:
-        if encoding:
-            line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
-            remedy = f"Check that the file is whole, or give another {option('encoding')}"
-            raise problem(text.file, f"it is not valid {encoding}", remedy, line) from None
-    # Code pages agree on digits and separators, so a wrong one can only misspell words.
-    text.notes.append(
-        f"The file is not UTF-8, so Windows-1252 is assumed; {option('encoding')} sets another."
-    )
-    try:
-        return raw.decode("cp1252")
-    except UnicodeDecodeError:  # it leaves five bytes undefined, which Latin-1 keeps distinct
-        return raw.decode("latin-1")
-
-
-def _evident_encoding(text: Text, raw: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    start = raw[:4096]
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
-        text.notes.append(f"Every other byte is zero, so {encoding.upper()} is assumed.")
-        return encoding
-    return None
+        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise problem(text.file, f"it is not valid {encoding}", remedy, line) from None

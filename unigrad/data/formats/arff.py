@@ -1,17 +1,14 @@
 """ARFF, the format of Weka and OpenML: declared columns above comma-separated rows.
 
-SciPy reads the declarations. The rows are split like those of any other table, because SciPy's
-reader takes no strings or letters beyond ASCII, and passes over cells that are too many.
+SciPy's reader takes no strings or letters beyond ASCII, and passes over cells that are too many.
 """
 
 import csv
-import io
 import re
-from collections.abc import Iterator
 from itertools import islice
 
 from unigrad.data.content.numerals import bare
-from unigrad.data.content.text import SAMPLE_ROWS, Text
+from unigrad.data.content.text import Text
 from unigrad.data.errors import problem
 from unigrad.data.tables.cells import Row
 from unigrad.data.tables.header import Layout
@@ -22,6 +19,7 @@ _RELATION = re.compile(
 )
 _DATA = re.compile(r"^[ \t]*@data\b.*$", re.I | re.M)
 _ATTRIBUTE = re.compile(r"""@attribute\s+('(?:\\.|[^'\\])*'|"[^"]*"|[^\s{]+)\s*(.*)""", re.I)
+_KINDS = {"numeric|real|integer": "", r"\{": "nominal", "string|date": "text"}
 _OPENING_QUOTE = re.compile(r"""(?:^|,)\s*(['"])""")
 _QUOTED_OR_COMMENT = re.compile(r"""('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|\s+%.*""")
 
@@ -37,42 +35,26 @@ def arff_grid(text: Text) -> Grid:
     names, kinds = _declarations(text.file, head)
     text.notes.append("The file is ARFF.")
 
-    def rows() -> Iterator[Row]:
-        for number, line in islice(enumerate(text.lines(), 1), len(head), None):
-            if (line := line.strip()) and not line.startswith("%"):
-                yield Row(number, _cells(text.file, number, line, len(names)))
-
-    if not (sample := list(islice(rows(), SAMPLE_ROWS))):
-        raise problem(text.file, "there are no rows below @data", "Add some", len(head))
-    words = frozenset(n for n, kind in enumerate(kinds) if kind == "text")
-    nominal = frozenset(n for n, kind in enumerate(kinds) if kind == "nominal")
-    return Grid(text, Layout(names, len(names), sample), rows, words=words, nominal=nominal)
+    lines = ((n, line.strip()) for n, line in islice(enumerate(text.lines(), 1), len(head), None))
+    rows = (
+        Row(n, _cells(text.file, n, line, len(names))) for n, line in lines if line[:1] not in "%"
+    )
+    return Grid(text, Layout(names, len(names)), rows, ".", kinds)
 
 
 def _declarations(file: str, head: list[str]) -> tuple[list[str], list[str]]:
-    """The name of each column, and whether it is "numeric", "nominal" or "text"."""
-    from scipy.io import arff
-
-    names, types, words = list[str](), [], set()
-    for line in head:
+    """The name of each column, and whether it is "nominal" or "text"."""
+    names, kinds = [], []
+    for number, line in enumerate(head, 1):
         if declared := _ATTRIBUTE.match(line.strip()):
-            name, kind = declared.groups()
-            if kind.lower().startswith("relational"):
-                raise problem(file, f"{name} holds a table in each row", "Save one flat table")
-            if kind.lower().startswith(("string", "date")):  # SciPy knows few forms of either
-                kind = "{text}"
-                words.add(len(names))
-            types.append(f"@attribute a{len(names)} {kind}\n")
-            names.append(bare(name.strip('"')))
-    limit = csv.field_size_limit()  # which SciPy lifts for the whole process
-    try:
-        _, meta = arff.loadarff(io.StringIO("".join(["@relation r\n", *types, "@data\n"])))
-    except (arff.ArffError, ValueError, csv.Error) as error:
-        cause = f"the ARFF header cannot be read ({error})"
-        raise problem(file, cause, "Give each @attribute a name and a type, on one line") from None
-    finally:
-        csv.field_size_limit(limit)
-    return names, ["text" if n in words else kind for n, kind in enumerate(meta.types())]
+            names.append(bare(declared[1].strip('"')))
+            kinds += [kind for word, kind in _KINDS.items() if re.match(word, declared[2].lower())]
+            if len(kinds) < len(names):
+                cause = (
+                    f"the ARFF header cannot be read: {declared[1]} has the type {declared[2]!r}"
+                )
+                raise problem(file, cause, "Declare it numeric, nominal, string or date", number)
+    return names, kinds
 
 
 def _cells(file: str, number: int, line: str, width: int) -> list[str]:

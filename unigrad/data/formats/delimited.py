@@ -1,7 +1,5 @@
 """Delimited text: one example a row, one feature a column, and a column of labels."""
 
-from functools import partial
-
 from unigrad.data.content.text import Text
 from unigrad.data.options import ReadOptions
 from unigrad.data.tables.cells import SEPARATORS, data_rows, find_separator
@@ -16,10 +14,6 @@ def delimited_grid(text: Text, reading: ReadOptions) -> Grid:
 
 
 def separated_by(text: Text, separator: str, reading: ReadOptions) -> Grid:
-    layout = find_layout(
-        text, separator, header=reading.header, label=reading.label, classes=reading.classes
-    )
-    commas = "," in text.content and (separator != "," or '"' in text.content)
-    decimal = None if commas or separator == ";" else "."
-    rows = partial(data_rows, text, separator, layout.sample[0].line, layout.width)
-    return Grid(text, layout, rows, separator, decimal)
+    layout = find_layout(text, separator, reading)
+    rows = data_rows(text, separator, layout.start, layout.width)
+    return Grid(text, layout, rows)

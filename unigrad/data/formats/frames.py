@@ -8,7 +8,6 @@ import re
 import warnings
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import islice
 from typing import Any
 
 from unigrad.data.content.text import SAMPLE_ROWS, Text
@@ -57,7 +56,7 @@ def workbook_grid(file: str, raw: bytes, engine: str, reading: ReadOptions) -> G
         sheet = book.parse(name, header=None, dtype=object, na_filter=False)
     saved = io.StringIO()
     rows = sheet.itertuples(index=False, name=None)
-    csv.writer(saved, lineterminator="\n").writerows(map(_sheet_cell, row) for row in rows)
+    csv.writer(saved, lineterminator="\n").writerows(map(_cell, row) for row in rows)
     text = Text(f"{file}, sheet {quote(name)}", saved.getvalue())
     if not text.content.strip(',\n"'):
         raise problem(text.file, "it is empty", f"Name another with {option('sheet')}")
@@ -73,7 +72,7 @@ def _find_sheet(file: str, book: Any, wanted: str | int | None) -> str:
         tables = [name for name, is_table in zip(names, filled, strict=True) if is_table]
         if len(tables) > 1:
             cause = f"{len(tables)} of its sheets hold a table ({listed(tables, 20)})"
-            raise problem(file, cause, f"Choose one, as with {advice('sheet', tables[0])}")
+            raise problem(file, cause, f"Choose one, as with {advice(sheet=tables[0])}")
         return (tables or names)[0]
     for name in names:
         if isinstance(wanted, str) and name.strip().casefold() == wanted.strip().casefold():
@@ -84,16 +83,13 @@ def _find_sheet(file: str, book: Any, wanted: str | int | None) -> str:
     raise problem(file, f"there is no sheet {wanted!r}", remedy)
 
 
-def _sheet_cell(value: object) -> str:
-    return re.sub(r"[\r\n]+", " ", _cell(value))
-
-
 def _cell(value: object) -> str:
     if isinstance(value, float | Decimal):
         # Typed-in text may have decimal commas, and beside those 1.234 would be a thousand.
         digits = str(value)
         return digits + "0" if digits[-4:-3] == "." and digits[-3:].isdigit() else digits
-    return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
+    word = value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
+    return re.sub(r"[\r\n]+", " ", word)
 
 
 def parquet_grid(file: str, raw: bytes) -> Grid:
@@ -105,8 +101,8 @@ def parquet_grid(file: str, raw: bytes) -> Grid:
         # Arrow's types keep a column of whole numbers or truth values so, despite a gap in it.
         frame = pd.read_parquet(io.BytesIO(raw), engine="pyarrow", dtype_backend="pyarrow")
     text = Text(file, "", ["The file is Parquet."])
-    if named := [name for name in frame.index.names if name is not None]:
-        text.notes.append(f"The index that pandas stored is dropped: {listed(named)}.")
+    if named := [name for name in frame.index.names if name not in (None, *frame.columns)]:
+        frame = frame.reset_index(named)[[*frame.columns, *named]]  # in the file's order
     if frame.empty:
         raise problem(file, "it is empty", "Give a file with one example a row")
     names = [str(name).strip() for name in frame.columns]
@@ -120,8 +116,11 @@ def parquet_grid(file: str, raw: bytes) -> Grid:
             ):
                 yield Row(number, [_cell(value) for value in values])
 
-    kinds = [str(dtype) for dtype in frame.dtypes]
-    nominal = frozenset(n for n, kind in enumerate(kinds) if kind.startswith(("dict", "categ")))
-    words = frozenset(n for n, kind in enumerate(kinds) if re.match("time|date|dur|.*list", kind))
-    layout = Layout(names, len(names), list(islice(rows(), SAMPLE_ROWS)))
-    return Grid(text, layout, rows, words=words, nominal=nominal)
+    kinds = [_kind(str(dtype)) for dtype in frame.dtypes]
+    return Grid(text, Layout(names, len(names)), rows(), kinds=kinds)
+
+
+def _kind(dtype: str) -> str:
+    if dtype.startswith(("dict", "categ")):
+        return "nominal"
+    return "text" if re.match("time|date|dur|.*list", dtype) else ""

@@ -1,31 +1,32 @@
 """LIBSVM text: on each line a label, then index:value for each feature that is not zero."""
 
-import functools
 import re
+import sys
 from array import array
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unigrad.data.content.numerals import (
-    Numerals,
+    complaint,
     find_decimal,
     is_gap,
     is_missing,
     is_number,
     parse,
+    parse_plain,
 )
 from unigrad.data.content.text import Text
 from unigrad.data.errors import advice, option, problem, quote
-from unigrad.data.labels import Labels, read_labels, shared
+from unigrad.data.gaps import Gaps, full_rows, labelled_rows
+from unigrad.data.labels import Labels, read_labels
 from unigrad.data.options import ReadOptions
 from unigrad.limits import MAX_FEATURES
 
-# The limit on commas keeps out a table whose rows begin with a date and a time.
-_START = re.compile(r"\s*([^\s,;]+|[\d,+-]+)\s+(qid|-?\d+):[^\s,;]*(,\d*)?(\s|$)", re.IGNORECASE)
+_EXAMPLE = re.compile(r"\s*([^\s,;]+|[\d,+-]+)(\s+(qid|-?\d+):[^\s,;]*(,\d*)?)+\s*", re.IGNORECASE)
 _PAIRS = re.compile(r"(?:[0-9]++:[^\s:]++\s*+)*+")
 _QUERY = re.compile(r"(?<!\S)qid:\S+\s*", re.IGNORECASE)
 _LABEL_SET = re.compile(r"\w+(,\w+)+")
@@ -49,57 +50,59 @@ class _Entries(NamedTuple):
 def is_libsvm(text: Text) -> bool:
     lines = [line.partition("#")[0] for line in text.opening()]
     lines = [line for line in lines if len(line.split()) > 1 or "," in line or ";" in line]
-    matches = sum(bool(_START.match(line)) and not _is_dated(line) for line in lines)
+    matches = sum(bool(_EXAMPLE.fullmatch(line)) for line in lines)
     return matches > 0 and 2 * matches >= len(lines)
-
-
-def _is_dated(line: str) -> bool:
-    """Whether what looks like a label and a pair is a date and a time, before further cells."""
-    day, time, *cells = line.split()
-    timed = re.match(r"\d\d?:\d\d", time) and not is_number(day)
-    return bool(timed) and any(":" not in cell for cell in cells)
 
 
 def read_libsvm(text: Text, reading: ReadOptions) -> tuple[NDArray[np.float64], Labels]:
     text.notes.append("The file is LIBSVM text, so the label comes first on each line.")
     start = _skip_titles(text)
     decimal = reading.decimal or "."
-    if "," in text.content:
-        _refuse_label_sets(text, start, reading.decimal)
-        decimal = reading.decimal or find_decimal(text, _cells(text, start))
-    numerals = Numerals(text, decimal)
+    if reading.decimal is None and "," in text.content:
+        decimal = _find_decimal(text, start)
     if "qid:" in text.content:
         text.notes.append("The qid fields are ignored.")
 
     dropped = _dropped(text.file, reading)
     blocks, labels, lines = [], list[str](), array("q")
-    rows = _full_rows(text, start, reading, dropped)
+    rows = _rows(text, start)
     while block := list(islice(rows, _BLOCK_ROWS)):
-        blocks.append(_entries(numerals, block, first_row=len(lines)))
-        labels += shared([row.label for row in block])
+        blocks.append(_entries(text.file, decimal, block, len(lines), dropped))
+        labels += [sys.intern(row.label) for row in block]
         lines.extend(row.line for row in block)
     if not (blocks := [block for block in blocks if block.indices.size]):
         raise problem(text.file, "no line has a feature", "Put index:value after the labels")
-    targets = read_labels(numerals, labels, lines, reading)
-    return _dense(text, blocks, len(lines), reading, dropped), targets
+
+    _refuse_label_sets(text, labels, lines, decimal)
+    kept = labelled_rows(text, labels, lines, reading, "the label")
+    holes = np.zeros(len(lines), dtype=bool)
+    for entries in blocks:
+        holes[entries.rows[np.isnan(entries.values)]] = True
+    gaps = [Gaps("a value", None, holes[kept], "missing")] if holes[kept].any() else []
+    labels, lines = list(compress(labels, kept)), array("q", compress(lines, kept))
+    kept[kept.copy()] = full = full_rows(text, gaps, 1, labels, lines, decimal, reading)
+    labels, lines = list(compress(labels, full)), array("q", compress(lines, full))
+    targets = read_labels(text, labels, lines, decimal, reading)
+    text.settle()
+    return _dense(text, blocks, kept, reading, dropped), targets
 
 
-def _refuse_label_sets(text: Text, start: int, decimal: str | None) -> None:
-    """Refuse labels like 1,2 unless something shows that the comma is part of a number."""
-    joined = [row for row in _rows(text, start) if _LABEL_SET.fullmatch(row.label)]
-    if not joined or all(re.fullmatch(r"\d+,0+", row.label) for row in joined):
-        return
-    if decimal is None:
-        marks = (m for m in ",." if any(m in row.pairs for row in _rows(text, start)))
-        decimal = next(marks, None)
-    if decimal:
-        joined = [row for row in joined if parse(row.label, decimal) is None]
-    if joined:
-        cause = f"the label {quote(joined[0].label)} is several classes: the file is multi-label"
-        remedy = "Keep one label a row"
-        if decimal is None and all(parse(row.label, ",") is not None for row in joined):
-            remedy += f", or if the comma marks decimals give {advice('decimal', ',')}"
-        raise problem(text.file, cause, remedy, joined[0].line)
+def _find_decimal(text: Text, start: int) -> str:
+    """A point, unless the values hold commas. In a label, a comma may join two classes."""
+    if not any("," in row.pairs for row in _rows(text, start)):
+        return "."
+    pairs = ((row.line, pair) for row in _rows(text, start) for pair in row.pairs.split())
+    return find_decimal(text, ((line, pair.rpartition(":")[2]) for line, pair in pairs))
+
+
+def _refuse_label_sets(text: Text, labels: list[str], lines: Sequence[int], decimal: str) -> None:
+    for label in dict.fromkeys(labels):
+        if _LABEL_SET.fullmatch(label) and (decimal == "." or parse(label, ",") is None):
+            cause = f"the label {quote(label)} is several classes: the file is multi-label"
+            remedy = (
+                f"Keep one label a row, or if the comma marks decimals give {advice(decimal=',')}"
+            )
+            raise problem(text.file, cause, remedy, lines[labels.index(label)])
 
 
 def _dropped(file: str, reading: ReadOptions) -> set[int]:
@@ -110,44 +113,18 @@ def _dropped(file: str, reading: ReadOptions) -> set[int]:
     return set(map(int, given))
 
 
-def _full_rows(text: Text, start: int, reading: ReadOptions, dropped: set[int]) -> Iterator[_Row]:
-    """The rows, with 0 for each dropped feature, and if asked without those that lack a value."""
-    skip, skipped, count = reading.missing == "skip", 0, 0
-    lacks = functools.lru_cache(1000)(is_missing if reading.classes else is_gap)
-    for row in _rows(text, start):
-        count += 1
-        full = not lacks(row.label)
-        if not full and not skip:
-            cause = f"the label is {quote(row.label)}, which marks a missing value"
-            remedy = f"Fill it in, or give {advice('missing', 'skip')} to leave out such rows"
-            raise problem(text.file, cause, remedy, row.line)
-        if (skip or dropped) and _PAIRS.fullmatch(row.pairs):
-            pairs = [token.split(":") for token in row.pairs.split()]
-            pairs = [[pair[0], "0"] if float(pair[0]) in dropped else pair for pair in pairs]
-            full = full and not (skip and any(is_gap(pair[1]) for pair in pairs))
-            row = row._replace(pairs=" ".join(map(":".join, pairs)))
-        if full:
-            yield row
-        skipped += not full
-    if skipped == count:
-        raise problem(text.file, "every row has a missing value", "Fill in the values")
-    if skipped:
-        text.notes.append(f"Rows with a missing value are skipped: {skipped:,} of {count:,}.")
-
-
 def _skip_titles(text: Text) -> int:
     """The number of lines before the first example."""
     lines = [line.partition("#")[0].strip() for line in text.opening()]
-    first = next(n for n, line in enumerate(lines) if _START.match(line))
+    first = next(n for n, line in enumerate(lines) if _EXAMPLE.fullmatch(line))
     labels = {line.split()[0].lower() for line in lines[first:] if line}
     titles = []
     for number, line in enumerate(lines[:first], 1):
-        if not line:
+        if not (word := "".join(line.split()[:1])):
             continue
-        word = line.split()[0]
-        if word.lower() in labels or is_number(word) or is_missing(word) or re.search(r"\d:", word):
-            break
-        if line == word and len(labels) < 2:  # the second class, on a row of zeros
+        # A word alone may be the second class, on a row of zeros.
+        is_label = word.lower() in labels or (line == word and len(labels) < 2)
+        if is_label or is_number(word) or is_missing(word) or re.search(r"\d:", word):
             break
         titles.append((number, line))
     text.note_titles(titles)
@@ -166,22 +143,16 @@ def _rows(text: Text, start: int) -> Iterator[_Row]:
             yield _Row(number, parts[0], pairs)
 
 
-def _cells(text: Text, start: int) -> Iterator[tuple[int, str]]:
-    """The values, and only then the labels, in which a comma may join two classes."""
-    for row in _rows(text, start):
-        for token in row.pairs.split():
-            yield row.line, token.rpartition(":")[2]
-    for row in _rows(text, start):
-        yield row.line, row.label
-
-
-def _entries(numerals: Numerals, block: list[_Row], first_row: int) -> _Entries:
+def _entries(
+    file: str, decimal: str, block: list[_Row], first_row: int, dropped: set[int]
+) -> _Entries:
     joined = " ".join(row.pairs for row in block).strip()
     numbers = None
     if _PAIRS.fullmatch(joined):
-        numbers = numerals.quickly(joined.replace(":", " ").split())
+        numbers = parse_plain(joined.replace(":", " ").split(), decimal)
     if numbers is None or numbers[::2].max(initial=0) > MAX_FEATURES:
-        pairs = [_pair(numerals, token, row.line) for row in block for token in row.pairs.split()]
+        tokens = ((token, row.line) for row in block for token in row.pairs.split())
+        pairs = [_pair(file, decimal, *token, dropped) for token in tokens]
         numbers = np.array(pairs, dtype=np.float64).ravel()
     rows = np.repeat(np.arange(len(block)), [row.pairs.count(":") for row in block])
     indices = numbers[::2].astype(np.int64)
@@ -190,12 +161,12 @@ def _entries(numerals: Numerals, block: list[_Row], first_row: int) -> _Entries:
     if (repeated := places[1:][places[1:] == places[:-1]]).size:
         row, index = divmod(int(repeated[0]), MAX_FEATURES + 1)
         cause = f"the index {index} is repeated"
-        raise problem(numerals.text.file, cause, "Give each index once a line", block[row].line)
+        raise problem(file, cause, "Give each index once a line", block[row].line)
     return _Entries(rows + first_row, indices, numbers[1::2].copy())
 
 
-def _pair(numerals: Numerals, token: str, line: int) -> tuple[float, float]:
-    file = numerals.text.file
+def _pair(file: str, decimal: str, token: str, line: int, dropped: set[int]) -> tuple[float, float]:
+    """An index and its value, which is NaN if it is missing."""
     if not _PAIRS.fullmatch(token):
         remedy = (
             "Write each feature like 3:0.5, with a space between features; "
@@ -206,11 +177,18 @@ def _pair(numerals: Numerals, token: str, line: int) -> tuple[float, float]:
     if float(index) > MAX_FEATURES:
         cause = f"the index {index[:30]} is over the limit of {MAX_FEATURES:,} features"
         raise problem(file, cause, "Correct it, or number the features from 1 without gaps", line)
-    return float(index), numerals.carefully(value, f"the value in {quote(token)}", line)
+    number = 0.0 if float(index) in dropped else parse(value, decimal)
+    if number is None and not is_gap(value):
+        raise problem(file, *complaint(value, f"the value in {quote(token)}", decimal), line)
+    return float(index), np.nan if number is None else number
 
 
 def _dense(
-    text: Text, blocks: list[_Entries], rows: int, reading: ReadOptions, dropped: set[int]
+    text: Text,
+    blocks: list[_Entries],
+    kept: NDArray[np.bool_],
+    reading: ReadOptions,
+    dropped: set[int],
 ) -> NDArray[np.float64]:
     base = 1 if all(block.indices.min() > 0 for block in blocks) else 0
     last = int(max(block.indices.max() for block in blocks))
@@ -222,10 +200,10 @@ def _dense(
     gone = np.array(sorted(dropped), dtype=np.int64)
     if dropped:
         text.notes.append(f"Dropped as asked: index {', '.join(map(str, gone))}.")
-    reading.require_size(text.file, rows, width)
-    features = np.zeros((rows, width))
+    reading.require_size(text.file, int(kept.sum()), width)
+    features, places = np.zeros((kept.sum(), width)), kept.cumsum() - 1
     for block in blocks:
-        kept = ~np.isin(block.indices, gone)
+        used = kept[block.rows] & ~np.isin(block.indices, gone)
         columns = block.indices - base - np.searchsorted(gone, block.indices)
-        features[block.rows[kept], columns[kept]] = block.values[kept]
+        features[places[block.rows[used]], columns[used]] = block.values[used]
     return features

@@ -12,7 +12,6 @@ from unigrad.data.content.numerals import bare
 class Categories(NamedTuple):
     values: list[str]  # in the order of their columns
     codes: NDArray[np.intp]  # for each row, the position of its value
-    merged: bool  # whether some value is spelled in several ways
 
 
 def categories_of(cells: list[str]) -> Categories:
@@ -26,7 +25,7 @@ def categories_of(cells: list[str]) -> Categories:
     values = sorted(set(keys.values()), key=lambda value: (value.casefold(), value))
     position = {value: n for n, value in enumerate(values)}
     codes = np.array([position[keys[cell]] for cell in cells], dtype=np.intp)
-    return Categories(values, codes, len(set(words.values())) > len(values))
+    return Categories(values, codes)
 
 
 def side_by_side(parts: list[NDArray[np.float64] | Categories], rows: int) -> NDArray[np.float64]:

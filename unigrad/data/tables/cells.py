@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from unigrad.data.content.numerals import is_number
 from unigrad.data.content.text import Text
-from unigrad.data.errors import DataError, option, problem
+from unigrad.data.errors import DataError, option, problem, quote
 
 # In order of preference. A space stands for any run of spaces and tabs.
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
 
-# Spreadsheet errors such as #N/A and row numbers such as #12 are cells, not comments.
-_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|\d|#+[,;\t|])")
-_COMMENTS_NOTE = "Lines that begin with # are skipped as comments."
+# A cell may begin with # too, as #ff0000 and #N/A do.
+_COMMENT = re.compile(r"\s*#+(\s|$)")
 
 
 class Row(NamedTuple):
@@ -24,7 +23,10 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return "#" in self.cells[0] and bool(_COMMENT.match(self.cells[0]))
+        first, alone = self.cells[0], len(self.cells) == 1
+        if "#" not in first or first == "#" * len(first) != "#":  # Excel's #### is a cell
+            return False
+        return bool(_COMMENT.match(first)) or (alone and first.lstrip().startswith("#"))
 
 
 def opening_rows(text: Text, separator: str) -> list[Row]:
@@ -42,15 +44,26 @@ def opening_rows(text: Text, separator: str) -> list[Row]:
 def data_rows(text: Text, separator: str, start: int, width: int) -> Iterator[Row]:
     """The rows from line `start` on, in a table with `width` columns."""
     for row, end in _split(text.file, text.lines(), separator):
-        if row.line >= start:
-            if end > row.line and _swallows_rows(row, separator, width):
-                raise _open_quote(text, row)
-            if row.is_comment:
-                text.note_once(_COMMENTS_NOTE)
-            else:
-                yield row
-        elif row.is_comment and len(row.cells) == width and any(map(is_number, row.cells)):
-            text.note_once(_COMMENTS_NOTE)  # it may have been meant as the first row
+        if row.line < start:
+            continue
+        if end > row.line and _swallows_rows(row, separator, width):
+            raise _open_quote(text, row)
+        if "#" in row.cells[0] and _is_left_out(text, row, separator, width):
+            text.note_once("Comments, which begin with #, are skipped.")
+        else:
+            yield row
+
+
+def _is_left_out(text: Text, row: Row, separator: str, width: int) -> bool:
+    """Whether a line among the data is a comment. One that has the form of a row is none."""
+    full, numbered = len(row.cells) == width, any(map(is_number, row.cells[1:]))
+    first = row.cells[0].strip()
+    if first == "#" and full and separator != " ":
+        return False
+    if row.is_comment and full and numbered and first.strip("#") and not is_number(first[1:]):
+        remedy = "Delete it if it is a comment, and else the space after #"
+        text.doubt(f"{quote(first)} may begin a comment or a row", remedy, row.line)
+    return row.is_comment or (first.startswith("#") and not full and not numbered)
 
 
 def _swallows_rows(row: Row, separator: str, width: int) -> bool:
@@ -85,54 +98,29 @@ def _split(file: str, lines: Iterable[str], separator: str) -> Iterator[tuple[Ro
 
 
 def find_separator(text: Text) -> str:
-    """The separator that leaves the most of the first lines in cells that are numbers.
+    """Of the separators that give even rows, the one that leaves the most digits in numbers."""
+    lines = [line for line in text.opening() if line.strip(" \t,;|") and not _COMMENT.match(line)]
+    lines = [re.sub(r'(?:"([^"]*)")+', _mask, line) for line in lines]
+    rows = {s: [line.split(s.strip(" ") or None) for line in lines] for s in SEPARATORS}
 
-    Where there are no numbers, or they are only parts of words, it is one that gives even rows.
-    """
-    lines = [line for line in text.opening() if line.strip()]
-    rows = {s: [_split_line(line, s) for line in lines if s in line] for s in SEPARATORS}
+    def evenness(separator: str, start: int = 0) -> int:
+        """How many of the lines have the usual number of cells."""
+        widths = Counter(len(row) for row in rows[separator][start:] if sum(map(bool, row)) > 1)
+        return max(widths.values(), default=0)
 
-    def digits(separator: str) -> int:
-        filled = ([cell for cell in row if cell.strip()] for row in rows[separator])
-        cells = (cell for row in filled if len(row) > 1 for cell in row)
-        return sum(sum(map(str.isalnum, cell)) for cell in cells if is_number(cell))
+    def digits(separator: str) -> tuple[int, int]:
+        cells = (cell for row in rows[separator] if len(row) > 1 for cell in row)
+        return sum(sum(map(str.isalnum, c)) for c in cells if is_number(c)), evenness(separator)
 
-    def evenness(separator: str) -> float:
-        """The share of the lines that have the usual number of cells."""
-        split = [row for row in rows[separator] if len(row) > 1 and not _COMMENT.match(row[0])]
-        widths = Counter(map(len, split))
-        return max(widths.values(), default=0) / max(1, sum(not _COMMENT.match(n) for n in lines))
-
-    def cuts_numbers(separator: str) -> bool:
-        """Whether it is a decimal comma, or leaves numbers that only spaces keep apart."""
-        if separator == "," and not any(re.search(r"\D,|,\D", line) for line in lines[-5:]):
-            return True
-        head, last = lines[0], rows[separator][-1]
-        if len(_split_line(head, separator)) == len(last) and not re.search(r"\d", head):
-            return len(head.split()) == len(lines[-1].split())  # a header shows the columns
-        cells = [cell.split() for row in rows[separator][-5:] for cell in row]
-        return any(len(parts) > 1 and all(map(is_number, parts)) for parts in cells)
-
-    scores = {separator: digits(separator) for separator in SEPARATORS}
-    best = max(scores, key=scores.__getitem__)
-    even = max(SEPARATORS, key=evenness)
-    if not scores[best]:
-        if evenness(even) <= 1 / 2:
-            remedy = (
-                "Each row needs features and a label; "
-                f"for an unusual separator give {option('separator')}"
-            )
-            raise problem(text.file, "its lines do not split into even rows of cells", remedy)
-        return even
-    # The numbers may be those in "12 High Street", or in a title.
-    doubtful = best == " " or not any(best in line for line in lines[-2:])
-    if doubtful and evenness(even) > max(1 / 2, evenness(best)) and not cuts_numbers(even):
-        return even
-    return best
+    titles = len(lines) // 2
+    even = [s for s in SEPARATORS if 2 * evenness(s, titles) >= max(1, len(lines) - titles)]
+    # Spaces also stand in "12 High Street". A comma between digits only may be a decimal mark.
+    decimal = not any(re.search(r"\D,|,\D", line) for line in lines[titles:])
+    if any(evenness(s) >= evenness(" ") + (s == "," and decimal) for s in even if s != " "):
+        even = [separator for separator in even if separator != " "]
+    return max(even or SEPARATORS, key=digits)
 
 
-def _split_line(line: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
-    except csv.Error:  # one enormous cell: this is not the separator
-        return []
+def _mask(quoted: re.Match[str]) -> str:
+    """A quoted cell without its separators."""
+    return re.sub(r"\D", "", quoted[1]) if is_number(quoted[1]) else "word"

@@ -3,10 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
-from unigrad.data.content.numerals import bare, is_missing, is_number
+from unigrad.data.content.numerals import bare, is_gap, is_missing, is_number
 from unigrad.data.content.text import Text
-from unigrad.data.errors import DataError, option, problem, quote, switch
+from unigrad.data.errors import advice, option, problem, quote
 from unigrad.data.labels import word_key
+from unigrad.data.options import ReadOptions
 from unigrad.data.tables.cells import Row, opening_rows
 
 LABEL_NAMES = frozenset({"label", "labels", "class", "classlabel", "target", "outcome", "y"})
@@ -15,7 +16,7 @@ LABEL_NAMES = frozenset({"label", "labels", "class", "classlabel", "target", "ou
 class Layout(NamedTuple):
     names: list[str] | None  # one for each column, if there is a header
     width: int
-    sample: list[Row]  # the first rows of data
+    start: int = 1  # the line on which the data begin
 
 
 def name_key(name: str) -> str:
@@ -23,69 +24,109 @@ def name_key(name: str) -> str:
     return "".join(filter(str.isalnum, word_key(name)))
 
 
-def find_layout(
-    text: Text, separator: str, *, header: bool | None, label: str | int | None, classes: bool
-) -> Layout:
+class _Likeness(NamedTuple):
+    """How a row compares with the rows below it."""
+
+    row: Row
+    like: int  # its numbers above numbers, and its words that recur
+    unlike: int  # its words above numbers; in a table of words, its new ones above categories
+    named: bool  # whether it names the label
+
+    @property
+    def is_data(self) -> bool:
+        return self.like > self.unlike and not self.named
+
+
+def find_layout(text: Text, separator: str, reading: ReadOptions) -> Layout:
     opening = opening_rows(text, separator)
     rows = [row for row in opening if not row.is_comment]
-    label_names = LABEL_NAMES | ({name_key(label)} if isinstance(label, str) else set())
-    body = [row for row in rows[len(rows) // 3 :] if len(row.cells) > 1][-20:]
-    numbered = [any(map(is_number, row.cells)) for row in body]
-    if not any(numbered) or (
-        len(body) > 10 and 2 * sum(numbered) < len(body) and not all(numbered[-3:])
-    ):
-        return _layout_of_words(text, rows, header, label_names)
-    shape = _Shape(text, rows, label_names, spaced=separator == " ")
-    whole = (
-        n for n, row in enumerate(rows) if len(row.cells) == shape.width and shape.is_data(row)
-    )
-    first = next(whole, len(rows) - 1)
-    head = None
-    if header is not False:
-        head = shape.header_among(rows[:first], certain=bool(header))
-        if head is None and (header or shape.is_numbered_header(rows[first:], classes)):
-            head = rows[first]
-    if head is None:
-        start = next(row.line for row in rows if row is rows[first] or not shape.is_title(row))
-    else:
-        start = head.line + 1
-    if head is None and header is not False:
-        head = shape.commented_header([row for row in opening if row.line < start])
-    return _layout(text, rows, head, start, shape.width)
-
-
-def _layout_of_words(
-    text: Text, rows: list[Row], header: bool | None, label_names: frozenset[str]
-) -> Layout:
-    """With few or no numbers to go by, a header is a row whose cells do not recur below it."""
     widths = Counter(len(row.cells) for row in rows[len(rows) // 3 :] if len(row.cells) > 1)
     if not widths:
-        raise _no_table(text.file)
+        remedy = f"Each row needs features and a label; check {option('separator')} too"
+        raise problem(text.file, "the rows have one cell each", remedy)
     width = max(widths, key=lambda width: (widths[width], width))
-    full = [row for row in rows if len(row.cells) >= width]
-    usual = [[word_key(bare(cell)) for cell in row.cells] for row in full]
+    body = [row for row in rows if len(row.cells) == width][-20:]
+    body = body[len(body) // 3 :]
+    numeric = [2 * sum(is_number(r.cells[c]) for r in body) >= len(body) for c in range(width)]
 
-    def recurring(n: int) -> float:
-        """The share of a row's cells that recur, in those columns where any cell does."""
-        below = [cells for cells in usual[n + 1 :] if cells != usual[n]]
-        columns = [[cells[column] for cells in below] for column in range(width)]
-        pairs = zip(usual[n], columns, strict=False)
-        found = [cell in cells for cell, cells in pairs if len(set(cells)) < len(cells)]
-        return sum(found) / len(found) if found else 0.0
+    top = []  # the rows down to the first whole one that is like the data
+    for row in rows:
+        top.append(seen := _compare(row, rows, numeric, reading))
+        if seen.is_data and len(row.cells) >= width:
+            break
+    # A header is the wider when its last columns are mostly empty. So is a sentence.
+    longest = width if separator == " " else float("inf")
+    above = [seen for seen in top if len(seen.row.cells) > 1 and not seen.is_data]
+    full = [seen for seen in above if width - 1 <= len(seen.row.cells) <= longest]
+    named = [seen for seen in full if seen.named] or [seen for seen in above[-1:] if seen.named]
+    worded = [seen for seen in full if not seen.like]
+    head = None
+    if reading.header is not False:
+        if not any(numeric):  # rows with rare words look like headers, so the first is taken
+            named, worded = named[:1], [s for s in worded if len(s.row.cells) >= width][:1]
+        if named or worded:
+            head = min(reversed(named or worded), key=lambda seen: seen.like).row
+        elif reading.header:
+            head = (full or above or top)[-1].row
+        elif full or (any(numeric) and top[-1].unlike):
+            seen = (full or top)[-1]
+            why = f"only some cells of {quote(separator.join(seen.row.cells))} are like those below"
+            head = _doubt(text, seen.row, why, header=not seen.is_data)
+        elif _counts_columns(last := top[-1].row):
+            if not reading.classes:
+                head = _doubt(text, last, "it counts from 0, as pandas names columns", header=True)
+            elif all(row.cells[-1] != last.cells[-1] for row in rows if row.line > last.line):
+                head = last
+    if head is not None:
+        return _layout(text, rows, head, head.line + 1, width)
+    fits = (s.row for s in top if len(s.row.cells) == width or s.like > s.unlike)
+    start = next(fits).line
+    if reading.header is None and not text.doubts:
+        head = _commented_header([row for row in opening if row.line < start], width)
+    return _layout(text, rows, head, start, width)
 
-    def names_label(n: int) -> bool:
-        return any(name_key(cell) in label_names - {"y"} for cell in usual[n])  # y may be "yes"
 
-    first = 1 if len(full) > 2 and names_label(1) and not recurring(0) + recurring(1) else 0
-    share = recurring(first)
-    if header is None:
-        header = share == 0 or (share < 1 and names_label(first))
-        if not header and share <= 1 / 2:
-            raise _doubt(text.file, full[0], "some of its cells recur below it, and some do not")
-    if not header:
-        start = next(row.line for row in rows if len(row.cells) > max(1, width // 2))
-        return _layout(text, rows, None, start, width)
-    return _layout(text, rows, full[first], full[first].line + 1, width)
+def _compare(row: Row, rows: list[Row], numeric: list[bool], reading: ReadOptions) -> _Likeness:
+    names = LABEL_NAMES | ({name_key(reading.label)} if isinstance(reading.label, str) else set())
+    below = [other.cells for other in rows if other.line > row.line and other.cells != row.cells]
+    like = unlike = 0
+    new, old = set[str](), set[str]()
+    for column, (cell, numbers) in enumerate(zip(row.cells, numeric, strict=False)):
+        if numbers and (is_number(cell) or is_gap(cell)):
+            like += is_number(cell) or bool(bare(cell))
+        elif not is_missing(cell):
+            words = [word_key(bare(cells[column])) for cells in below if column < len(cells)]
+            recurs = word_key(bare(cell)) in words
+            like += recurs
+            unlike += not recurs and (
+                numbers or not (any(numeric) or len(set(words)) == len(words))
+            )
+            (old if recurs or is_number(cell) else new).add(name_key(cell))
+    new.update(map(name_key, row.cells[len(numeric) :]))
+    return _Likeness(row, like, unlike, bool(names & new or (names & old and like < unlike)))
+
+
+def _counts_columns(row: Row) -> bool:
+    cells = [bare(cell) for cell in row.cells[0 if row.cells[0] else 1 :]]
+    return len(cells) > 2 and cells == [str(n) for n in range(len(cells))]
+
+
+def _commented_header(above: list[Row], width: int) -> Row | None:
+    """The names in a comment just above the data, which is how NumPy writes a header."""
+    if not above or not above[-1].is_comment:
+        return None
+    line, (first, *rest) = above[-1]
+    cells = [first.strip().lstrip("#"), *rest]
+    if len(cells) == width + 1 and not cells[0]:
+        del cells[0]
+    return Row(line, cells) if len(cells) == width and not any(map(is_number, cells)) else None
+
+
+def _doubt(text: Text, row: Row, why: str, *, header: bool) -> Row | None:
+    """Ask whether a row is the header, and go on with the likelier answer."""
+    remedy = f"Correct it, or give {{}} or {advice(header=not header)}"
+    text.doubt(f"this may be a header or data: {why}", remedy, row.line, header=header)
+    return row if header else None
 
 
 def _layout(text: Text, rows: list[Row], head: Row | None, start: int, width: int) -> Layout:
@@ -97,16 +138,17 @@ def _layout(text: Text, rows: list[Row], head: Row | None, start: int, width: in
         raise problem(text.file, "there are no rows below the header", "Add some", start - 1)
     if head is None:
         text.notes.append(f"There is no header: the data begin on line {sample[0].line}.")
-        return Layout(None, width, sample)
+        return Layout(None, width, sample[0].line)
     text.notes.append(f"Line {head.line} is the header.")
     names = [bare(cell).replace("\n", "") for cell in head.cells]
+    names[0] = names[0].removeprefix("#") or names[0]
     if len(names) == width - 1 and _has_row_names(sample):
         names.insert(0, "")  # R writes no name above the row names
     if len(names) < width:
         cause = f"the header has {len(names)} names, but the rows have {width} cells"
-        remedy = f"Name every column, or if this is a title give {switch('header', False)}"
+        remedy = f"Name every column, or if this is a title give {advice(header=False)}"
         raise problem(text.file, cause, remedy, head.line)
-    return Layout(names, len(names), sample)
+    return Layout(names, len(names), head.line + 1)
 
 
 def _has_row_names(rows: list[Row]) -> bool:
@@ -115,108 +157,3 @@ def _has_row_names(rows: list[Row]) -> bool:
     return len(set(cells)) == len(cells) and (
         all(cell.isdigit() for cell in cells) or not any(map(is_number, cells))
     )
-
-
-class _Shape:
-    """What the rows of data look like, so that other rows can be told from them."""
-
-    def __init__(
-        self, text: Text, rows: list[Row], label_names: frozenset[str], spaced: bool
-    ) -> None:
-        self.file = text.file
-        self.spaced = spaced
-        self.label_names = label_names
-        filled = [row for row in rows if len(row.cells) > 1 and any(map(is_number, row.cells))]
-        if not filled:
-            raise _no_table(self.file)
-        widths = Counter(len(row.cells) for row in filled[len(filled) // 3 :])
-        self.width = max(widths, key=lambda width: (widths[width], width))
-        body = [row for row in filled if len(row.cells) == self.width][-20:]
-        self.numeric = [
-            2 * sum(is_number(row.cells[column]) for row in body) > len(body)
-            for column in range(self.width)
-        ]
-        self.known_words = {
-            word for row in body if not self._count(row)[1] for word in self._words(row)
-        }
-
-    def _words(self, row: Row) -> set[tuple[int, str]]:
-        """The cells in the columns that hold words, such as labels, each with its column."""
-        cells = enumerate(map(bare, row.cells[: self.width]))
-        return {(column, cell) for column, cell in cells if cell and not self.numeric[column]}
-
-    def _count(self, row: Row) -> tuple[int, list[str]]:
-        """How many numbers, and which words, a row has in the columns that hold numbers."""
-        cells = [c for c, numeric in zip(row.cells, self.numeric, strict=False) if numeric]
-        cells = [cell for cell in cells if bare(cell)]
-        words = [cell for cell in cells if not is_number(cell) and not is_missing(cell)]
-        return len(cells) - len(words), words
-
-    def _names_label(self, row: Row) -> bool:
-        return any(name_key(c) in self.label_names and not is_number(c) for c in row.cells)
-
-    def is_data(self, row: Row) -> bool:
-        numbers, words = self._count(row)
-        if sum(bool(bare(cell)) for cell in row.cells) < 2:
-            return len(row.cells) == self.width and not words
-        has_label = len(row.cells) == self.width and bool(self._words(row) & self.known_words)
-        return numbers > len(words) or has_label
-
-    def is_title(self, row: Row) -> bool:
-        """Whether a row above the data can be skipped without losing an example."""
-        numbers, words = self._count(row)
-        fits = len(row.cells) == self.width or self.is_data(row)
-        return not fits and (bool(words) or not numbers)
-
-    def header_among(self, above: list[Row], *, certain: bool) -> Row | None:
-        above = [row for row in above if len(row.cells) > 1 and not self.is_data(row)]
-        full = [row for row in above if len(row.cells) in (self.width, self.width - 1)]
-        named = [row for row in full if self._names_label(row)]
-        worded = [row for row in full if not self._count(row)[0]]
-        if above and not named and self._names_label(above[-1]):
-            return above[-1]  # whatever its width, this is no title
-        if not full:
-            # A header is the wider when its last columns are mostly empty. So is a sentence.
-            wider = above and len(above[-1].cells) > self.width and not self.spaced
-            return above[-1] if wider or (above and certain) else None
-        head = ([row for row in worded if row in named] or named or worded or full)[-1]
-        numbers, words = self._count(head)
-        if words and numbers >= len(words) and head not in named and not certain:
-            raise _doubt(self.file, head, f"it has numbers, but {quote(words[0])} is not one")
-        return head
-
-    def is_numbered_header(self, rows: list[Row], classes: bool) -> bool:
-        """Whether the first row, though mostly numbers, names the columns: 0,1,2,label."""
-        head, below = rows[0], rows[1:]
-        seen = {word_key(bare(cell)) for row in below for cell in row.cells if not is_number(cell)}
-        if self._names_label(Row(0, [c for c in head.cells if word_key(bare(c)) not in seen])):
-            return True
-        if words := self._count(head)[1]:
-            raise _doubt(self.file, head, f"it has numbers, but {quote(words[0])} is not one")
-        cells = [bare(cell) for cell in head.cells[0 if head.cells[0] else 1 :]]
-        if len(cells) < 3 or cells != [str(n) for n in range(len(cells))]:
-            return False
-        if not classes:
-            raise _doubt(self.file, head, "it counts from 0, as pandas names columns")
-        return all(bare(row.cells[-1]) != cells[-1] for row in below)
-
-    def commented_header(self, above: list[Row]) -> Row | None:
-        """The names in a comment just above the data, which is how NumPy writes a header."""
-        if not above or not above[-1].is_comment:
-            return None
-        line, (first, *rest) = above[-1]
-        cells = [first.strip().lstrip("#"), *rest]
-        if len(cells) == self.width + 1 and not cells[0]:
-            del cells[0]
-        fits = len(cells) == self.width and not any(map(is_number, cells))
-        return Row(line, cells) if fits else None
-
-
-def _doubt(file: str, row: Row, why: str) -> DataError:
-    remedy = f"Correct it, or give {switch('header', True)} or {switch('header', False)}"
-    return problem(file, f"this may be a header or data: {why}", remedy, row.line)
-
-
-def _no_table(file: str) -> DataError:
-    remedy = f"Each row needs features and a label; check {option('separator')} too"
-    return problem(file, "the rows have one cell each", remedy)
