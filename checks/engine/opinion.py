@@ -1,5 +1,6 @@
 """The second opinion: one case run again without rounding error, and what that run shows."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from checks.engine.claims import Claim
 from checks.engine.inequality import Inequality, Rejected, Scalar, Undecided, as_inequalities
 from checks.engine.inputs.scalars import Integer, Real
 from checks.engine.margins import OPAQUE_ROUNDING, ROUNDING, Outcome, Reading, combined, read
-from checks.engine.numbers.calls import has_source
+from checks.engine.numbers.calls import has_source, watching
 from checks.engine.numbers.constants import named
 from checks.engine.numbers.evaluation import Evaluation, Stopped, Unsettled, running, spend, stop
 from checks.engine.numbers.precise import TIE, Precise
@@ -32,6 +33,10 @@ class Unavailable(Exception):
 
 class FailsExactly(Unavailable):
     """The case has no value without rounding either."""
+
+
+class Differs(Unavailable):
+    """On exact numbers, the claim is another function."""
 
 
 class Exact(NamedTuple):
@@ -88,6 +93,7 @@ class SecondOpinion:
         self.last = Evaluation(0)
         """What the latest plain run met."""
         self._level = 0
+        self._followed = False
         self.partial = not has_source(claim.function)
         """Without the source, arithmetic that no input takes part in is still done in floats."""
 
@@ -108,7 +114,32 @@ class SecondOpinion:
             return Outcome("doubtful", detail=f"{why}, even with {PRECISIONS[-1]:,} bits")
         if not _agree(entries, floats):
             self._require_same_function(values, floats, operations)
-        return self._outcome(values, entries, operations)
+        outcome = self._outcome(values, entries, operations)
+        if outcome.status == "violated" and not (self._followed or self.partial):
+            # Once is enough to see whether part of the function has run on floats unnoticed.
+            with contextlib.suppress(Unsettled):
+                bits = PRECISIONS[self._level]
+                self._run(values, Evaluation(operations), bits, _measured, watched=True)
+            self._followed = True
+        return outcome
+
+    def sides(self, values: Values, floats: Any, operations: int) -> list[tuple[arb, arb]] | None:
+        """The sides without rounding, or None if they cannot be had.
+
+        Raises `Differs` unless rounding explains why the `floats` are not the same.
+        """
+
+        def both(row: Scalar) -> Any:
+            return tuple(sum(map(Precise.of, side)).value for side in (row.left, row.right))  # type: ignore[union-attr]
+
+        try:
+            found = self._run(values, Evaluation(operations), PRECISIONS[1], both)
+            self._require_same_function(values, floats, operations)
+        except Differs:
+            raise
+        except (Rejected, Undecided, ArithmeticError, ValueError, Unsettled, Unavailable):
+            return None
+        return found if all(type(side) is arb for pair in found for side in pair) else None
 
     def limit(self, values: Values) -> Outcome | None:
         """The outcome at a removable point, as for x log x at 0, or None if it is not one.
@@ -151,6 +182,7 @@ class SecondOpinion:
         bits: int,
         measure: Any,
         approach: Approach | None = None,
+        watched: bool = False,
     ) -> list[Any]:
         steps = None if approach is None else _steps(*approach)
 
@@ -168,7 +200,7 @@ class SecondOpinion:
         run.kind, run.home, allowed = Precise, self.claim.package, run.operations
         self.runs += 1
         try:
-            with running(run, bits):
+            with running(run, bits), watching() if watched else contextlib.nullcontext():
                 rows = _rows(self.claim.space.lifted(values, lift))
                 spend(10 * len(rows))
                 if not rows:
@@ -225,7 +257,7 @@ class SecondOpinion:
             balls = [term for row in model for term in row]
             if len(found) == len(balls) and all(map(_explains, balls, found)):
                 return
-        raise Unavailable("on exact numbers it behaves differently, by more than rounding explains")
+        raise Differs("on exact numbers it behaves differently, by more than rounding explains")
 
     def _outcome(self, values: Values, entries: list[Exact], operations: int) -> Outcome:
         run, worst = self.last, [entry.reading.worst for entry in entries]

@@ -8,30 +8,14 @@ import functools
 import numbers
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
 
-from checks.engine.inequality import Maybe, as_inequalities
-from checks.engine.numbers.evaluation import Stopped, Unsettled, current, spend, stop
-
-
-class Open(Maybe):
-    """A comparison that the numbers do not settle."""
-
-    def __bool__(self) -> bool:
-        stop(Unsettled("a branch depends on an open comparison"))
-
-    def __eq__(self, other: object) -> bool:
-        return bool(self)
-
-    def in_python(self) -> "Open":
-        """The same comparison between Python's numbers, whose truth values are not NumPy's."""
-        return self
-
-    def assumed(self) -> None:
-        if not current().covering:
-            bool(self)
+from checks.engine.inequality import as_inequalities
+from checks.engine.numbers.evaluation import Stopped, current, spend, stop
+from checks.engine.numbers.truth import Open, settled, truth_values
 
 
 class Number:
@@ -43,6 +27,10 @@ class Number:
 
     Their comparisons differ: True + True is 2, and the sum of NumPy's booleans is their `or`.
     """
+    floating = False
+    """Whether it is known to be an entry of an array of floats, and not of one of integers."""
+    boxed = False
+    """Whether it may stand for an array without axes, which `+=` changes under all its names."""
     dtype, shape, ndim, size, imag = np.dtype(object), (), 0, 1, 0.0
 
     @classmethod
@@ -56,6 +44,16 @@ class Number:
         other = copy.copy(self)
         other.python = python
         return other
+
+    def as_entry(self) -> Self:
+        """The same number, in an array of floats."""
+        other = copy.copy(self)
+        other.python, other.floating, other.boxed = None, True, False
+        return other
+
+    def is_float(self) -> bool:
+        """Whether an array that holds it must be one of floats."""
+        return self.floating
 
     @property
     def real(self) -> Self:
@@ -148,31 +146,38 @@ _COMPARISONS = {
     "ne": "not_equal",
 }
 _UNARY = {"neg": "negative", "pos": "positive", "abs": "absolute", "ceil": "ceil", "floor": "floor"}
-SCALARS = (Number, float, int, np.floating, np.integer, np.bool_, numbers.Rational, Open)
+SCALARS = (Number, float, int, np.floating, np.integer, np.bool_, numbers.Rational)
 
 
 def python_type(value: Any) -> type | None:
     """`int` or `float` for one of Python's numbers or its stand-in, and else None."""
     if isinstance(value, Number):
         return value.python
-    return float if type(value) is float else int if isinstance(value, int) else None
+    return float if type(value) in (float, Fraction) else int if isinstance(value, int) else None
 
 
 def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
     def method(self: Number, *others: Any) -> Any:
+        others = tuple(map(settled, others))
         if others and not isinstance(others[0], SCALARS):
-            if not isinstance(others[0], np.ndarray | list | tuple):
+            # Python's numbers do not take a list for an array, and no number multiplies one.
+            as_array = self.python is None and name != "multiply"
+            if not isinstance(others[0], (np.ndarray, list, tuple) if as_array else np.ndarray):
                 return NotImplemented
             operands = (others[0], self) if reflected else (self, others[0])
             return apply_ufunc(getattr(np, name), "__call__", operands, {})
         first, *rest = (self.of(others[0]), self) if reflected else (self, *map(self.of, others))
         result, types = getattr(first, name)(*rest), {self.python, *map(python_type, others)}
+        if name in ("floor", "ceil"):
+            return result.typed(int)
         if None in types:
             return result.typed(None) if isinstance(result, Number) else result
         if isinstance(result, Number):
-            whole = name in ("floor", "ceil") or (types == {int} and name != "divide")
-            return result.typed(int if whole else float)
-        return result.in_python() if isinstance(result, Open) else bool(result)
+            return result.typed(int if types == {int} and name != "divide" else float)
+        if isinstance(result, Open):
+            result.truth = bool
+            return result
+        return bool(result)
 
     return method
 
@@ -211,15 +216,37 @@ class NumberArray(np.ndarray):
         return wrapped(super().__array_function__(function, types, args, kwargs))
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        kind = kind_of(self)
-        if kind is not None and self.dtype == object:
+        kind, value = kind_of(self), settled(value)
+        if kind is not None:
             value = lifted(value if isinstance(value, SCALARS) else np.asarray(value), kind)
+        if kind is not None and current().covering:
+            if not holds_floats(self):  # There NumPy would round what is written.
+                stop(Stopped("it writes into an array that may be one of integers"))
+            value = _as_floats(value)
         super().__setitem__(index, value.typed(None) if isinstance(value, Number) else value)
 
     def astype(self, dtype: Any, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
         if is_double(dtype):
-            return self.copy()
+            return _as_floats(self)
         return np.asarray(self).astype(dtype, *args, **kwargs)
+
+    def tolist(self) -> Any:
+        """Python's numbers, as NumPy gives."""
+        if self.ndim > 1:
+            return [row.tolist() for row in self]
+        return [entry.item() if isinstance(entry, Number) else entry for entry in self.flat]
+
+
+def holds_floats(value: Any) -> bool:
+    """Whether it is an array of exact numbers that is known to stand for one of floats."""
+    return isinstance(value, NumberArray) and any(
+        isinstance(entry, Number) and entry.is_float() for entry in value.flat
+    )
+
+
+def _as_floats(value: Any) -> Any:
+    marked = np.frompyfunc(lambda x: x.as_entry() if isinstance(x, Number) else x, 1, 1)
+    return wrapped(marked(np.asarray(value)))
 
 
 def array_of(entries: list[Any], shape: tuple[int, ...]) -> NumberArray:
@@ -238,8 +265,12 @@ def lifted(value: Any, kind: type[Number]) -> Any:
         return kind.of(value).typed(python_type(value))
     spend(value.size)
     # None is what np.empty_like leaves in an array of objects.
-    entries = [kind.of(0 if entry is None else entry) for entry in value.ravel().tolist()]
-    return array_of([entry.typed(None) for entry in entries], value.shape)
+    entries = [0 if entry is None else entry for entry in np.asarray(value).ravel().tolist()]
+    numbers = [
+        kind.of(entry).as_entry() if type(entry) is float else kind.of(settled(entry)).typed(None)
+        for entry in entries
+    ]
+    return array_of(numbers, value.shape)
 
 
 def wrapped(result: Any) -> Any:
@@ -276,7 +307,6 @@ _LOGICAL = (np.logical_and, np.logical_or, np.logical_not, np.logical_xor)
 
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]) -> Any:
     arrays = [np.asarray(v.typed(None) if isinstance(v, Number) else v) for v in inputs]
-    arrays = list(map(_settled, arrays))
     kind = kind_of(*arrays)
     options = {k: v for k, v in options.items() if k not in ("dtype", "casting", "subok")}
     targets = options.get("out", ())
@@ -300,14 +330,7 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, An
         result = getattr(loop, method)(*arrays, **options)
     if targets:
         return targets[0]
-    return wrapped(_settled(result) if isinstance(result, np.ndarray) else result)
-
-
-def _settled(array: np.ndarray) -> np.ndarray:
-    """An array of objects that are all truth values, as one of booleans: it sums differently."""
-    objects = array.size and array.dtype == object
-    truths = objects and all(isinstance(entry, bool | np.bool_) for entry in array.flat)
-    return array.astype(bool) if truths else array
+    return wrapped(truth_values(result) if isinstance(result, np.ndarray) else result)
 
 
 def scalar_sides(returned: Any, kind: type[Number]) -> list[tuple[Any, Any]]:

@@ -1,26 +1,30 @@
 """What a claim's function does in an exact run: the exact version of each operator and call.
 
 The user's own functions are rewritten, the numerical libraries are replaced call by call, and any
-other library stops the run, since nothing is known of its rounding.
+other library stops the run, since nothing is known of its rounding. In a proof, each hook first
+asks `listed` whether it may go on.
 """
 
 import builtins
 import contextlib
 import functools
+import itertools
 import operator
 import sys
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from checks.engine.numbers import libraries
+from checks.engine.numbers import libraries, listed
 from checks.engine.numbers.arithmetic import SCALARS, Number, NumberArray, lifted
-from checks.engine.numbers.evaluation import Stopped, current, stop
+from checks.engine.numbers.evaluation import Stopped, current, spend, stop
 from checks.engine.numbers.libraries import holds_numbers, is_whole, stand_in, wraps_around
 from checks.engine.numbers.precise import Precise
 from checks.engine.numbers.rewriting import is_rewritten, rewritten
+from checks.engine.numbers.truth import settled
 from unigrad.common.user_files import PACKAGES, is_library
 
 Function = Callable[..., Any]
@@ -51,8 +55,22 @@ def _exact(value: Any) -> Any:
 def operate(name: str, a: Any, b: Any) -> Any:
     """The function of this name in `operator`, without rounding and without wrapping around."""
     function = getattr(operator, name)
-    if isinstance(a, Number) and isinstance(b, Number) and not (a.python and b.python):
+    numbers = isinstance(a, Number) and isinstance(b, Number)
+    if numbers and not (a.python and b.python) and not a.boxed:
         return function(a, b)
+    a, b = settled(a), settled(b)
+    if not (_is_number(a) and _is_number(b)):
+        for method in _users_methods(name, a, b):
+            if (result := method()) is not NotImplemented:
+                return result
+    if current().covering:
+        listed.check_operands(a, b, name.startswith("i"))
+    if (
+        isinstance(a, Fraction | float)
+        and isinstance(b, Fraction | float)
+        and type(a) is not type(b)
+    ):
+        return function(_exact(a), _exact(b))
     if not (_is_number(a) and _is_number(b)):
         return function(a, b)
     if is_whole(a) and is_whole(b) and "truediv" not in name:
@@ -69,6 +87,16 @@ def operate(name: str, a: Any, b: Any) -> Any:
     return exact
 
 
+def _users_methods(name: str, a: Any, b: Any) -> Iterator[Callable[[], Any]]:
+    """The methods that Python tries for an operator, as far as the user has written them."""
+    plain = name.removeprefix("i")
+    for one, other, method in ((a, b, name), (a, b, plain), (b, a, f"r{plain}")):
+        if _is_users(found := getattr(type(one), f"__{method}__", None)):
+            yield functools.partial(version(found), one, other)
+        elif found is not None and not isinstance(one, SCALARS):
+            return
+
+
 def _compare_with_floats(name: str, a: Any, b: Any, exact: Precise) -> None:
     """Follow what Python makes of arithmetic on constants, and note where that first goes wrong."""
     a, b = (getattr(value, "in_floats", value) for value in (a, b))
@@ -83,8 +111,49 @@ def _compare_with_floats(name: str, a: Any, b: Any, exact: Precise) -> None:
             )
 
 
-def operand(value: Any) -> Any:
-    return _exact(value) if _is_number(value) and not is_whole(value) else value
+def unlisted(what: str) -> None:
+    if current().covering:
+        listed.refuse(what)
+
+
+def context(manager: Any) -> Any:
+    if current().covering:
+        listed.check_context(manager)
+    return manager
+
+
+def owner(value: Any, name: str, stored: bool) -> Any:
+    """What to ask for an attribute. A property is computed here, by its exact version."""
+    if current().covering:
+        listed.check_attribute(value, name, stored)
+    if stored or name.startswith("__"):
+        return value
+    found = getattr(type(value), name, None)
+    if isinstance(found, property) and _is_users(found.fget):
+        return types.SimpleNamespace(**{name: version(found.fget)(value)})
+    if isinstance(found, functools.cached_property) and _is_users(found.func):
+        made = current().made.get(id(value))
+        if made is None:  # It may have kept a float, and must not keep an exact number.
+            return types.SimpleNamespace(**{name: version(found.func)(value)})
+        if name not in vars(value):
+            vars(value)[name] = version(found.func)(value)
+    return stand_in(value) if name == "dtype" else value
+
+
+class _Items:
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __getitem__(self, key: Any) -> Any:
+        return version(type(self.value).__getitem__)(self.value, key)
+
+
+def container(value: Any, stored: bool) -> Any:
+    if not stored and _is_users(getattr(type(value), "__getitem__", None)):
+        return _Items(value)
+    if current().covering:
+        listed.check_container(value, stored)
+    return value
 
 
 def caught() -> None:
@@ -103,14 +172,20 @@ def _as(python: type | None, plain: Function) -> Function:
     return convert
 
 
+_add = functools.partial(operate, "add")
 _BUILTINS: dict[Any, Function] = {
     float: _as(float, float),
     np.float64: _as(None, np.float64),
     isinstance: lambda value, kinds: isinstance(stand_in(value), _unwrapped(kinds)),
     type: lambda first, *rest: type(stand_in(first), *rest),
     pow: lambda a, b, *modulus: pow(a, b, *modulus) if modulus else operate("pow", a, b),
-    sum: lambda terms, start=0: functools.reduce(functools.partial(operate, "add"), terms, start),
+    sum: lambda terms, start=0: functools.reduce(_add, terms, start),
+    itertools.accumulate: lambda terms, func=_add, **start: itertools.accumulate(
+        terms, version(func), **start
+    ),
 }
+for _name in ("add", "sub", "mul", "truediv", "pow", "matmul"):
+    _BUILTINS[getattr(operator, _name)] = functools.partial(operate, _name)
 
 
 def _module_of(function: Any) -> str:
@@ -138,35 +213,50 @@ def version(function: Any) -> Any:
     """What to call in place of `function`."""
     if isinstance(function, _Name):
         function = function.value
-    exact, intercept = _exact_version(function), current().intercept
-    return exact if intercept is None else intercept(function, exact)
+    run = current()
+    if (own := _own_version(function)) is not None:
+        spend(1 if run.covering else 0)
+        return own
+    module = _module_of(function)
+    exact = _of_a_library(function, module)
+    if not run.covering:
+        return exact
+    if run.random:
+        stop(Stopped("it draws random numbers or reads a clock"))
+    if run.intercept is not None:
+        exact = run.intercept(function, exact)
+    return listed.checked(function, module, exact)
 
 
-def _exact_version(function: Any) -> Any:
-    if isinstance(function, types.FunctionType | types.MethodType):
-        plain: Any = getattr(function, "__func__", function)
-        if _is_users(plain):
-            made = _copy(plain)
-            return made if plain is function else types.MethodType(made, function.__self__)  # type: ignore[union-attr]
-    elif isinstance(function, functools.partial):
+def _own_version(function: Any) -> Any:
+    """That of anything that calls the user's own code, and else None."""
+    if isinstance(function, types.MethodType):
+        users = _is_users(function.__func__)
+        return types.MethodType(_copy(function.__func__), function.__self__) if users else None  # type: ignore[arg-type]
+    if isinstance(function, types.FunctionType):
+        return _copy(function) if _is_users(function) else None
+    if isinstance(function, functools.partial):
         return functools.partial(version(function.func), *function.args, **function.keywords)
-    elif isinstance(function, np.ufunc):
-        return functools.partial(libraries.call_ufunc, function, "__call__")
-    elif isinstance(function, type | types.BuiltinFunctionType) and function in _BUILTINS:
-        return _BUILTINS[function]
-    elif isinstance(function, type):
-        if _is_users(function.__init__) and type(function).__call__ is type.__call__:  # type: ignore[misc]
-            return functools.partial(_construct, function)
-    elif hasattr(function, "cache_info") and hasattr(function, "__wrapped__"):
+    if isinstance(function, type):
+        users = _is_users_module(function.__module__, _file_of(function.__module__))
+        users = users and function.__module__ not in sys.stdlib_module_names
+        return functools.partial(_construct, function) if users else None
+    if hasattr(function, "cache_info") and hasattr(function, "__wrapped__"):
         return functools.partial(_uncached, function)
-    elif callable(function) and _is_users(type(function).__call__):
+    if type(function).__module__ == "checks.engine.claims":  # One claim may call another.
+        return version(function.function)
+    if callable(function) and _is_users(type(function).__call__):
         return version(function.__call__)
-    return _of_a_library(function, _module_of(function))
+    return None
 
 
 def _of_a_library(function: Any, module: str) -> Any:
     run, top, owner = current(), module.partition(".")[0], getattr(function, "__self__", None)
     name = getattr(function, "__name__", type(function).__name__)
+    if isinstance(function, np.ufunc):
+        return functools.partial(libraries.call_ufunc, function, "__call__")
+    if isinstance(function, type | types.BuiltinFunctionType) and function in _BUILTINS:
+        return _BUILTINS[function]
     if isinstance(owner, np.ufunc):
         return functools.partial(libraries.call_ufunc, owner, name)
     if isinstance(owner, np.ndarray | np.generic):
@@ -187,8 +277,6 @@ def _of_a_library(function: Any, module: str) -> Any:
         return function if frozen else libraries.version_of(function, module)
     elif top in sys.stdlib_module_names and top not in ("ctypes", "_ctypes", "decimal", "cmath"):
         return functools.partial(_with_versions, function) if name in _TAKE_FUNCTIONS else function
-    elif isinstance(function, type) and _is_users_module(module, _file_of(module)):
-        return function
     if run.kind is Precise:
         where = "compiled code" if top in ("numba", "_dynfunc") else top
         stop(Stopped(f"it calls {name}, in {where}"))
@@ -196,7 +284,7 @@ def _of_a_library(function: Any, module: str) -> Any:
     return function  # A proof goes on only if the arguments are constants.
 
 
-_TAKE_FUNCTIONS = {"map", "starmap", "reduce", "accumulate", "filter", "min", "max", "sorted"}
+_TAKE_FUNCTIONS = {"map", "starmap", "reduce", "filter", "min", "max", "sorted"}
 
 
 def _file_of(module: str) -> str:
@@ -236,20 +324,36 @@ def _random(name: str, function: Function, /, *args: Any, **kwargs: Any) -> Any:
         return function(*args, **kwargs)
     if holds_numbers(given) and not name.endswith("shuffle"):
         return libraries.on_floats(name, function, args, kwargs)
-    return operand(function(*args, **kwargs))
+    drawn = function(*args, **kwargs)
+    return _exact(drawn) if _is_number(drawn) and not is_whole(drawn) else drawn
 
 
 def _construct(kind: Any, /, *args: Any, **kwargs: Any) -> Any:
-    if kind.__new__ is not object.__new__:
+    if kind.__new__ is not object.__new__ or type(kind).__call__ is not type.__call__:
         return kind(*args, **kwargs)
     made = object.__new__(kind)
-    version(kind.__init__)(made, *args, **kwargs)
+    current().made[id(made)] = made
+    if not _is_generated(getattr(kind.__init__, "__code__", None)):
+        (version(kind.__init__) if _is_users(kind.__init__) else kind.__init__)(
+            made, *args, **kwargs
+        )
+    elif hasattr(made, "__post_init__") and hasattr(made, "__dict__"):
+        vars(made)["__post_init__"] = version(made.__post_init__)
+        kind.__init__(made, *args, **kwargs)
+        del vars(made)["__post_init__"]
+    else:
+        kind.__init__(made, *args, **kwargs)
     return made
+
+
+def _is_generated(code: types.CodeType | None) -> bool:
+    """Whether `dataclass` wrote it."""
+    return code is not None and code.co_qualname.startswith("__create_fn__")
 
 
 def _uncached(function: Any, /, *args: Any, **kwargs: Any) -> Any:
     """A cache may neither hand floats to exact numbers, nor keep exact numbers for floats."""
-    if holds_numbers([*args, *kwargs.values()]):
+    if current().covering or holds_numbers([*args, *kwargs.values()]):
         return version(function.__wrapped__)(*args, **kwargs)
     result = function(*args, **kwargs)
     if not (is_whole(result) or callable(result)):
@@ -257,7 +361,42 @@ def _uncached(function: Any, /, *args: Any, **kwargs: Any) -> Any:
     return result
 
 
-_HOOKS = sys.modules[__name__]  # Rewritten code calls operate, operand, caught, version, stand_in.
+_HOOKS = sys.modules[__name__]  # Rewritten code calls this module's functions by their names.
+
+
+def is_users_frame(frame: types.FrameType) -> bool:
+    names, code = frame.f_globals, frame.f_code
+    module = names.get("__name__") or ""
+    if _is_generated(code) or module.startswith(("namedtuple_", "unigrad.common")):
+        return False
+    if "__file__" not in names and is_library(frame.f_back.f_code.co_filename):  # type: ignore[union-attr]
+        return False  # A library has made this code for itself.
+    return _is_users_module(module, names.get("__file__") or "")
+
+
+@contextlib.contextmanager
+def watching() -> Iterator[None]:
+    """Stop if code of the user's runs as it is, without its hooks.
+
+    Python calls some code with no call in the source, as `for` calls `__iter__`. Its arithmetic
+    would be rounded, and nothing would know.
+    """
+    harmless: dict[int, types.CodeType] = {}
+
+    def watch(frame: types.FrameType, event: str, _: Any) -> None:
+        code = frame.f_code
+        if id(code) in harmless or isinstance(frame.f_globals, _Scope):
+            return
+        if not is_rewritten(code) and is_users_frame(frame):
+            stop(Stopped(f"{code.co_qualname} is called in a way that cannot be followed"))
+        harmless[id(code)] = code
+
+    before = sys.gettrace()
+    sys.settrace(watch)
+    try:
+        yield
+    finally:
+        sys.settrace(before)
 
 
 def has_source(function: Any) -> bool:
@@ -273,6 +412,9 @@ def _copy(function: types.FunctionType) -> types.FunctionType:
     if is_rewritten(code) or isinstance(scope, _Scope):
         return function
     if (hooked := rewritten(code, code.co_filename, _HOOKS)) is None:
+        if current().covering:
+            listed.check_without_source(code)
+            current().unread[code.co_name] = None
         scope, closure = _Scope(scope), closure and tuple(map(_cell, closure))
     made = types.FunctionType(hooked or code, scope, None, function.__defaults__, closure)
     made.__kwdefaults__ = function.__kwdefaults__
@@ -329,7 +471,7 @@ def _seen(value: Any) -> Any:
     if type(value) in (list, tuple) and len(value) < 1000 and any(map(callable, value)):
         return type(value)(_seen(entry) if callable(entry) else entry for entry in value)
     if isinstance(value, type) or getattr(value, "__self__", None) is builtins:
-        wrap = value in _BUILTINS
+        wrap = value in _BUILTINS or current().covering
     else:
         wrap = callable(value) or isinstance(value, types.ModuleType | np.random.Generator)
     return _Name(value) if wrap and not isinstance(value, (*SCALARS, _Name)) else value

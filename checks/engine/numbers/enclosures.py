@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from checks.engine.numbers.arithmetic import Number, Open
+from checks.engine.numbers.arithmetic import Number
 from checks.engine.numbers.constants import ROUNDED, as_written, uncertainty
 from checks.engine.numbers.evaluation import Stopped, Unsettled, current, spend, stop
+from checks.engine.numbers.truth import Open
 
 
 def _rising(function: Callable[[arb], arb]) -> Callable[["Enclosure"], "Enclosure"]:

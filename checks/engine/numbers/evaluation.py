@@ -23,7 +23,7 @@ class Evaluation:
 
     operations: int
     covering: bool = False
-    """Whether the numbers stand for a whole region, where an open precondition can be ignored."""
+    """Whether it is part of a proof: the numbers stand for a whole region."""
     kind: Any = None
     """The class of number that floats are turned into."""
     home: str = ""
@@ -40,6 +40,10 @@ class Evaluation:
     """The constants that were known only as rounded floats."""
     opaque: dict[str, None] = field(default_factory=dict)
     """The functions that had to be called on floats."""
+    unread: dict[str, None] = field(default_factory=dict)
+    """The functions without source, whose arithmetic on constants Python has rounded."""
+    made: dict[int, Any] = field(default_factory=dict)
+    """The objects of the user's classes that this run has made, by their ids."""
     solver: bool = False
     """Whether it called an iterative solver, whose error is absolute and well above rounding."""
     random: bool = False

@@ -15,6 +15,7 @@ from flint import arb
 
 from checks.engine.numbers import matrices, special
 from checks.engine.numbers.arithmetic import (
+    SCALARS,
     Number,
     NumberArray,
     apply_ufunc,
@@ -38,6 +39,7 @@ _SUMS = {"sum", "cumsum", "prod", "cumprod", "dot", "inner", "outer", "matrix_po
 _AVERAGES = {"mean", "average", "var", "std", "linspace"}
 _UNROUNDED = {"zeros", "ones", "empty", "full", "eye", "identity", "tri", "diag", "array", "astype"}
 _UNROUNDED |= {"asarray", "concatenate", "append", "stack", "tile", "repeat", "where", "max", "min"}
+_UNROUNDED |= {"zeros_like", "ones_like", "copy"}
 _ABOUT_TYPES = {"isscalar", "isrealobj", "iscomplexobj", "result_type"}
 
 
@@ -84,14 +86,14 @@ def wraps_around(result: Any, function: Function, /, *args: Any, **kwargs: Any) 
 
 def _writable(result: Any) -> Any:
     """An array of floats as one that exact numbers can be written into."""
-    if not isinstance(result, np.ndarray) or isinstance(result, NumberArray):
+    if not isinstance(result, np.ndarray) or result.dtype not in (np.float64, object):
         return result
-    if result.dtype == np.float64 or (
-        result.dtype == object
-        and all(entry is None or isinstance(entry, Number | float | int) for entry in result.flat)
-    ):
-        return wrapped(np.asarray(lifted(result, current().kind)))
-    return result
+    if result.dtype == object:
+        if all(isinstance(entry, Number) and entry.python is None for entry in result.flat):
+            return wrapped(result)  # It may be a view, and must then stay one.
+        if not all(entry is None or isinstance(entry, SCALARS) for entry in result.flat):
+            return result
+    return wrapped(np.asarray(lifted(result, current().kind)))
 
 
 def on_floats(name: str, function: Function, args: Any, kwargs: dict[str, Any]) -> Any:
@@ -161,11 +163,14 @@ def call_math(function: Function, /, *args: Any, **kwargs: Any) -> Any:
     if name in ("floor", "ceil", "trunc", "comb", "perm", "factorial", "gcd", "lcm", "isqrt"):
         return function(*args, **kwargs)
     if name in ("fsum", "prod"):
-        terms = list(args[0])
-        total = (sum if name == "fsum" else math.prod)(terms, **kwargs)
-        return total if holds_numbers(terms) else function(terms, **kwargs)
+        terms = [lifted(term, kind) if isinstance(term, float) else term for term in args[0]]
+        if not holds_numbers(terms):
+            return function(terms, **kwargs)
+        return sum(terms).typed(float) if name == "fsum" else math.prod(terms, **kwargs)
 
     def exact(*values: Any) -> Any:
+        if not hasattr(kind, name):
+            stop(Stopped(f"math.{function.__name__} needs floats"))
         numbers = [kind.of(value) for value in values]
         if name == "log" and len(numbers) == 2:
             return (numbers[0].log() / numbers[1].log()).typed(float)
@@ -210,6 +215,9 @@ def call_numpy(function: Function, /, *args: Any, **kwargs: Any) -> Any:
         result = (np.zeros if name == "empty" else function)(*args, **kwargs)
         wraps = name in _SUMS and wraps_around(result, function, *args, **kwargs)
         if not (wraps or (name in _AVERAGES and args)):
+            arrays = (value for value in args if isinstance(value, np.ndarray))
+            if current().covering and any(np.may_share_memory(result, a) for a in arrays):
+                return result  # A view of an array from outside, into which a proof cannot write.
             rounds = name not in _UNROUNDED and getattr(result, "dtype", None) == np.float64
             if rounds and current().kind is not Precise:
                 current().opaque[f"numpy.{name}"] = None

@@ -1,10 +1,12 @@
-"""A function compiled again from its source, with each operator and each call going through a hook.
+"""A function compiled again from its source, with all that it does going through hooks.
 
 `a / b` becomes `hooks.operate("truediv", a, b)` and `f(x)` becomes `hooks.version(f)(x)`. So the
 hooks also see arithmetic on constants, such as `1 - 0.99999`, which Python would round beforehand.
+The owner of an attribute, a container that is indexed and a `with` have hooks too.
 """
 
 import ast
+import copy
 import dis
 import functools
 import linecache
@@ -12,6 +14,8 @@ import sys
 from collections.abc import Iterator
 from types import CodeType
 from typing import Any
+
+from checks.engine.numbers.listed import unlisted_syntax
 
 _MARK = "<the hooks of an exact run>"
 _OPERATORS = {
@@ -31,7 +35,31 @@ def _hook(name: str, *arguments: ast.expr) -> ast.Call:
     return ast.Call(ast.Attribute(ast.Constant(_MARK), name, ast.Load()), list(arguments), [])
 
 
+def _kept(value: ast.expr, name: str, statements: list[ast.stmt]) -> ast.expr:
+    """A name for the value, which a new statement gives it, so that it is computed only once."""
+    statements.append(ast.Assign([ast.Name(name, ast.Store())], value))
+    return ast.Name(name, ast.Load())
+
+
 class _Rewriter(ast.NodeTransformer):
+    def visit(self, node: ast.AST) -> Any:
+        if not (what := unlisted_syntax(node)):
+            return super().visit(node)
+        notice = ast.copy_location(_hook("unlisted", ast.Constant(what)), node)
+        if isinstance(node, ast.stmt):
+            return [ast.copy_location(ast.Expr(notice), node), self.generic_visit(node)]
+        inner: Any = node if isinstance(node, ast.JoinedStr) else self.generic_visit(node)
+        return ast.copy_location(ast.BoolOp(ast.Or(), [notice, inner]), node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        returns, node.returns = node.returns, None  # An annotation computes nothing.
+        self.generic_visit(node)
+        node.returns = returns
+        return node
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        return node
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
         if type(node.op) not in _OPERATORS:
@@ -39,16 +67,21 @@ class _Rewriter(ast.NodeTransformer):
         name = ast.Constant(_OPERATORS[type(node.op)])
         return ast.copy_location(_hook("operate", name, node.left, node.right), node)
 
-    def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
-        self.generic_visit(node)
+    def visit_AugAssign(self, node: ast.AugAssign) -> Any:
         if type(node.op) not in _OPERATORS:
-            return node
-        if not isinstance(node.target, ast.Name):  # Evaluating it twice could have side effects.
-            node.value = _hook("operand", node.value)
-            return node
+            return self.generic_visit(node)
+        statements: list[ast.stmt] = []
+        target = node.target
+        if not isinstance(target, ast.Name):
+            target.value = _kept(self.visit(target.value), "<owner>", statements)
+        if isinstance(target, ast.Subscript):
+            target.slice = _kept(self.visit(target.slice), "<index>", statements)
+        before = copy.copy(target)
+        before.ctx = ast.Load()
         name = ast.Constant(f"i{_OPERATORS[type(node.op)]}")
-        value = _hook("operate", name, ast.Name(node.target.id, ast.Load()), node.value)
-        return ast.copy_location(ast.Assign([node.target], value), node)
+        value = _hook("operate", name, self.visit(before), self.visit(node.value))
+        statements.append(ast.Assign([self.visit(target)], value))
+        return [ast.copy_location(statement, node) for statement in statements]
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
@@ -57,8 +90,19 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         self.generic_visit(node)
-        if node.attr == "dtype" and isinstance(node.ctx, ast.Load):
-            node.value = _hook("stand_in", node.value)
+        stored = ast.Constant(not isinstance(node.ctx, ast.Load))
+        node.value = _hook("owner", node.value, ast.Constant(node.attr), stored)
+        return node
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        self.generic_visit(node)
+        stored = ast.Constant(not isinstance(node.ctx, ast.Load))
+        node.value = _hook("container", node.value, stored)
+        return node
+
+    def visit_withitem(self, node: ast.withitem) -> ast.AST:
+        self.generic_visit(node)
+        node.context_expr = _hook("context", node.context_expr)
         return node
 
     def visit_ExceptHandler(self, node: ast.ExceptHandler) -> ast.AST:
@@ -67,7 +111,9 @@ class _Rewriter(ast.NodeTransformer):
         return node
 
     def visit_match_case(self, node: ast.match_case) -> ast.AST:
-        node.body = [self.visit(statement) for statement in node.body]  # A pattern takes no calls.
+        pattern, node.pattern = node.pattern, ast.MatchAs()  # A pattern takes no calls.
+        self.generic_visit(node)
+        node.pattern = pattern
         return node
 
 

@@ -1,110 +1,185 @@
-"""Whether the run on symbols is the same function as the run on floats, at one case.
+"""Whether the run for a proof is the same function as the run on floats.
 
-It is not if the claim keeps state or looks at types. A proof would then be about another function.
+If it is not, a proof is about another function. So the two are compared near the search's closest
+case, far from it, on each branch, and on both sides of each kink, such as that of a maximum.
 """
 
 import functools
-import math
-from collections.abc import Mapping
+import itertools
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
-from checks.engine.numbers.evaluation import spend
-from checks.engine.proofs.algebra import REDUCTIONS, Atom, Fact, Formula, applied
-from checks.engine.proofs.indexed import Indexed, Shape, positions
-from checks.engine.proofs.intervals import ball
+from checks.engine.claims import Claim
+from checks.engine.inequality import Rejected, Undecided, as_inequalities
+from checks.engine.inputs.functions import Convex
+from checks.engine.inputs.scalars import Integer, Real
+from checks.engine.judge import Judge
+from checks.engine.numbers.arithmetic import scalar_sides
+from checks.engine.numbers.enclosures import Enclosure
+from checks.engine.numbers.evaluation import Evaluation, Stopped, running, stop
+from checks.engine.opinion import Differs, Values
+from checks.engine.proofs.algebra import Fact, within
+from checks.engine.proofs.cases import Key, discrete_parts, edited, named_parts
+from checks.engine.proofs.example import Example
+from checks.engine.proofs.solutions import cases_that_meet
+from checks.engine.proofs.subdivision import Side
 from checks.engine.proofs.symbols import Path
+from checks.engine.result import brief
 
-# With fewer bits than floats have, a ball shows how much of a difference is their rounding.
-_BITS = 40
-_EXACT = {
-    "abs": abs,
-    "named": lambda x: x,
-    "inverse": lambda x: 1 / x,
-    "arctan": arb.atan,
-    "step": lambda x: arb(1) if x >= 0 else arb(0) if x < 0 else arb(0.5, 0.5),
-}
+Sides = list[tuple[arb, arb]]
+SETTINGS = {"seed": 0, "effort": "quick", "data": None}
+_OPERATIONS = 10_000
+"""For the formulas in one case. A case that takes more is passed over."""
+_MOST_KINKS = 8
+_FAR = (3, 12, 40, 150, 600, 10**4, 10**6, 10**9, 10**12)
 
 
-class _Example:
-    """Evaluates formulas at the `values` of their variables."""
+class Comparison:
+    """Compares the runs of one claim. Each case also goes to `examine`, which may raise."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        self.values = dict(values)
-        self.known: dict[Any, arb] = {}
+    def __init__(self, claim: Claim, near: Values, examine: Callable[[Values], None]) -> None:
+        self.claim, self.space, self.near, self._examine = claim, claim.space, near, examine
+        self._judge, self._rng = Judge(claim), np.random.default_rng(0)
+        self.agreed = 0
+        """In how many cases the runs were the same. Each of them meets the preconditions."""
+        self.missed = 0
+        """How many of the paths may be possible, though no case was found that takes them."""
 
-    def of(self, p: Formula, at: Mapping[Atom, int]) -> arb:
-        spend(len(p.terms) // 16)
-        products = (
-            math.prod((self._power(a, n, at) for a, n in monomial), start=ball(c))
-            for monomial, c in p.terms.items()
+    def on_paths(self, paths: list[Path], fixed: Mapping[Key, Any], count: int) -> None:
+        """Compare all the `paths` that have these `fixed` parts, and at `count` far cases."""
+        reached: list[Path] = []
+        for values in [*edited(self.space, self.near, fixed, {}), *self._far(fixed, count)]:
+            reached += self.at(values, paths)
+        for path in paths:
+            if path.sides and not any(path is other for other in reached):
+                cases = cases_that_meet(path.given, self.space, self.near, fixed)
+                found = [taken for values in cases or () for taken in self.at(values, paths)]
+                self.missed += cases is not None and not any(path is other for other in found)
+                reached += found
+        for facts in itertools.islice(_kinks(paths), min(count, 2 * _MOST_KINKS)):
+            self.where(facts, paths, fixed)
+
+    def where(self, facts: list[Fact], paths: list[Path], fixed: Mapping[Key, Any]) -> None:
+        """Compare at the cases that Z3 suggests for some `facts`."""
+        for values in cases_that_meet(facts, self.space, self.near, fixed) or ():
+            self.at(values, paths)
+
+    def at(self, values: Values, paths: list[Path]) -> list[Path]:
+        """Compare at one case, and return the paths that give what floats do."""
+        # A convex function is asked on floats, and at a kink its gradient hangs on their rounding.
+        kinked = any(isinstance(kind, Convex) for kind in self.space.leaves())
+        for tries_left in (2, 1, 0) if kinked else (0,):
+            examples = [Example(self.space, values, path) for path in paths]
+            try:
+                with running(Evaluation(_OPERATIONS + 50 * len(paths)), 200):
+                    if not all(example.fits() for example in examples):
+                        return []
+                    taken = [e for e in examples if e.path.sides and e.may_take_the_path()]
+                    options = [example.sides() for example in taken]
+            except (Stopped, Rejected, Undecided, FloatingPointError):
+                return []
+            if (same := self._same(values, options)) is not None:
+                return [taken[k].path for k in same]
+            if tries_left:
+                values = self.space.nudged(values, 1e-3, self._rng)
+        self._disagree("symbols", values)
+
+    def on_boxes(self, boxes: list[list[Side]]) -> None:
+        """Compare the run on intervals. Within one box it takes the same branches."""
+
+        def lift(kind: Real | Integer, value: float) -> Enclosure:
+            return Enclosure(value, value).typed(kind.python)
+
+        inside = [self._within(box) for box in boxes[:: 1 + len(boxes) // 30]]
+        for values in [self.near, *self._far({}, 10), *itertools.chain(*inside)]:
+            run = Evaluation(
+                3 * _OPERATIONS, covering=True, kind=Enclosure, home=self.claim.package
+            )
+            try:
+                with running(run, 200):
+                    found = scalar_sides(self.space.lifted(values, lift), Enclosure)
+                options = [[(a.low.union(a.high), b.low.union(b.high)) for a, b in found]]
+            except Rejected:
+                options = []
+            except Stopped:
+                continue
+            if self._same(values, options) is None:
+                self._disagree("intervals", values)
+
+    def _within(self, box: list[Side]) -> Iterator[Values]:
+        points = iter(side.halves()[0].high if side.share else side.low for side in box)
+        wholes: dict[Key, Any] = {}
+        reals: dict[Any, float] = {}
+        for name, kind, value in named_parts(self.space, self.near):
+            if isinstance(kind, Integer):
+                wholes[name] = wholes[kind] = int(next(points))  # type: ignore[index]
+            elif not isinstance(value, dict):
+                reals |= {(name, place): next(points) for place in np.ndindex(np.shape(value))}
+        return edited(self.space, self.near, wholes, reals)
+
+    def _far(self, fixed: Mapping[Key, Any], count: int) -> Iterator[Values]:
+        """Random cases. In two of three, the whole numbers and lengths are moved far out."""
+        for k in range(count):
+            values = self.space.decode(self.space.sample(self._rng), SETTINGS)
+            wholes = {}
+            for key, (kind, _) in discrete_parts(self.space, values).items():
+                if isinstance(kind, Integer) and k % 3 and self._rng.random() < 0.8:
+                    size = _FAR[self._rng.integers(len(_FAR) if k % 3 == 1 else 3)]
+                    size *= -1 if kind.low < 0 and self._rng.random() < 0.5 else 1
+                    wholes[key] = min(max(size, kind.low), kind.high)
+            yield from edited(self.space, values, {**wholes, **fixed}, {})
+
+    def _same(self, values: Values, options: list[Sides]) -> list[int] | None:
+        """Which of the `options` the claim gives in a case. None if it gives something else."""
+        self._examine(values)
+        if self._judge.in_floats(values).reading is None:
+            return []
+        returned = self.space.argument(values)
+        rows = [row for inequality in as_inequalities(returned) for row in inequality.rows()]
+        floats = [tuple(arb(sum(map(float, side))) for side in row[:2]) for row in rows]
+        if not all(x.is_finite() for sides in (floats, *options) for pair in sides for x in pair):
+            return []
+        matches = functools.partial(_matching, options)
+        if not (same := matches(floats)):
+            try:  # Floats may be wrong here, as after a cancellation.
+                exact = self._judge.opinion.sides(values, returned, 3 * _OPERATIONS)
+            except Differs:
+                return None
+            if exact is None:
+                return []
+            if not (same := matches(exact)):
+                return None
+        self.agreed += 1
+        return same
+
+    def _disagree(self, numbers: str, values: Values) -> Any:
+        stop(
+            Stopped(
+                f"it does not give on {numbers} what it gives on floats, at {brief(repr(values))}"
+            )
         )
-        return sum(products, arb(0))
-
-    def _power(self, atom: Atom, n: int, at: Mapping[Atom, int]) -> arb:
-        key = (atom, *((i, k) for i, k in at.items() if i in atom.free))
-        if key not in self.known:
-            self.known[key] = self._atom(atom, at)
-        product = math.prod([self.known[key]] * abs(n), start=arb(1))
-        return product if n > 0 else 1 / product
-
-    def whole(self, p: Formula, at: Mapping[Atom, int]) -> int:
-        return round(float(self.of(p, at)))
-
-    def _atom(self, atom: Atom, at: Mapping[Atom, int]) -> arb:
-        if atom in at:
-            return arb(at[atom])
-        if atom.op == "variable":
-            if atom.tag.name not in self.values:  # a rounded constant
-                return ball(atom.tag.low).union(ball(atom.tag.high))
-            if callable(value := self.values[atom.tag.name]):
-                value = self.values[atom.tag.name] = value(self._floats)
-            for k in [self.whole(arg, at) for arg in atom.args]:
-                value = value[k % len(value)]  # An entry beyond the end is multiplied by 0.
-            return arb(value) if atom.tag.whole else +arb(float(np.ravel(value)[0]))
-        if atom.op in REDUCTIONS:
-            position, count = applied("bound", atom.tag).atom, self.whole(atom.args[0], at)
-            terms = [self.of(atom.args[1], {**at, position: k}) for k in range(count)]
-            return sum(terms, arb(0)) if atom.op == "sum" else functools.reduce(arb.max, terms)
-        x = self.of(atom.args[0], at)
-        if atom.op == "root":
-            top = x.upper().root(atom.tag) if x.upper() > 0 else arb(0)
-            return x.root(atom.tag) if x > 0 else top.union(0)
-        return _EXACT[atom.op](x) if atom.op in _EXACT else getattr(x, atom.op)()
-
-    def entries(self, shape: Shape, p: Formula) -> list[arb]:
-        places, indices = np.ndindex(*(self.whole(n, {}) for n in shape)), positions(shape)
-        return [self.of(p, dict(zip(indices, place, strict=True))) for place in places]
-
-    def _floats(self, point: Indexed) -> Any:
-        with ctx.workprec(200):
-            entries = _Example(self.values).entries(point.symbolic_shape, point.entry)
-        return np.array([float(entry) for entry in entries])
-
-    def contradicts(self, fact: Fact) -> bool:
-        if fact.formula.indices:
-            return False
-        value = self.of(fact.formula, {})
-        return bool({"==": value != 0, "!=": False}.get(fact.relation, value < 0))
 
 
-def agrees(path: Path, floats: list[tuple[float, float]], slack: float) -> bool:
-    """Whether the path's example may take this path, and its sides there are the `floats`."""
-    if not np.isfinite(floats).all():
-        return False
-    example = _Example(path.example)
-    with ctx.workprec(_BITS):
-        if any(example.contradicts(e.fact) for e in path.events if e.what == "a branch"):
-            return False
-        found = [
-            pair
-            for shape, lhs, rhs in path.sides
-            for pair in zip(example.entries(shape, lhs), example.entries(shape, rhs), strict=True)
-        ]
-        return len(found) == len(floats) and all(
-            symbolic.is_finite() and not abs(symbolic - value) > slack + 1e-6 * abs(value) + 1e-300
-            for pairs in zip(found, floats, strict=True)
-            for symbolic, value in zip(*pairs, strict=True)
-        )
+def _matching(options: list[Sides], wanted: Any) -> list[int]:
+    def close(one: arb, other: arb) -> bool:
+        return not abs(one - other) > 1e-9 * abs(other)
+
+    return [
+        k
+        for k, sides in enumerate(options)
+        if len(sides) == len(wanted)
+        and all(map(close, itertools.chain(*sides), itertools.chain(*wanted)))
+    ]
+
+
+def _kinks(paths: list[Path]) -> Iterator[list[Fact]]:
+    """For each side of each kink in the sides of a path, the facts that lead there."""
+    for path in paths:
+        atoms = within((p for _, lhs, rhs in path.sides for p in (lhs, rhs)), deep=True)
+        for p in [atom.args[0] for atom in atoms if atom.op in ("abs", "step")]:
+            if all(atom.op == "variable" for atom in p.free):
+                yield [*path.given, Fact(p, ">")]
+                yield [*path.given, Fact(-p, ">")]

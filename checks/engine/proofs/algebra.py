@@ -20,6 +20,10 @@ LEAVES = ("variable", "index", "bound", *REDUCTIONS)
 _LONGEST_UNROLLED = 64
 
 
+class Pole(ZeroDivisionError):
+    """A formula was asked for at a value where it divides by 0."""
+
+
 @dataclass(frozen=True)
 class Variable:
     """A number, or the entries of an array. An end that is None is infinite."""
@@ -329,7 +333,7 @@ def split_content(p: Formula) -> tuple[Formula, Formula]:
 
 def inverse(p: Formula) -> Formula:
     if not p.terms:
-        raise ZeroDivisionError("division by zero")
+        raise Pole("division by zero")
     if len(p.terms) == 1:
         ((monomial, c),) = p.terms.items()
         return term(((atom, -n) for atom, n in monomial), 1 / c)

@@ -4,6 +4,8 @@ It is no NumPy array and refuses to become one, so what is not written here stop
 """
 
 import functools
+import inspect
+import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
@@ -13,9 +15,10 @@ import numpy as np
 from checks.engine.inequality import Inequality, Maybe
 from checks.engine.numbers.arithmetic import SCALARS, array_of, is_double, scalar_sides
 from checks.engine.numbers.evaluation import Stopped, stop
+from checks.engine.numbers.truth import Open, settled
 from checks.engine.proofs import algebra
 from checks.engine.proofs.algebra import Atom, Fact, Formula, formula, substituted
-from checks.engine.proofs.symbols import Condition, Symbol, path, plainly
+from checks.engine.proofs.symbols import Symbol, path, plainly
 
 Shape = tuple[Formula, ...]
 _RELATIONS = {"less": ">", "less_equal": ">=", "equal": "==", "not_equal": "!="}
@@ -44,6 +47,7 @@ class Indexed:
         self.symbolic_shape = shape
         self.entry = substituted(entry, {i: formula(0) for i in positions(shape) if i.tag[1] == 1})
         self.ndim = len(shape)
+        path().extents[math.prod(shape, start=formula(1))] = None
         self.factors: tuple[Formula, Formula] | None = None
         """The two entries of which it is the product, if it was made as one."""
 
@@ -81,19 +85,21 @@ class Indexed:
             return _entrywise(ufunc.__name__, *inputs)
         if method in ("reduce", "accumulate") and ufunc in (np.add, np.maximum, np.minimum):
             reduce: Any = _reduced if method == "reduce" else _running
-            return reduce(ufunc.__name__, *inputs, **{"axis": 0} | options)
+            return _called(reduce, ufunc.__name__, *inputs, **{"axis": 0} | options)
         _refuse(f"this use of {ufunc.__name__}")
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if function not in FUNCTIONS:
             _refuse(function.__name__)
-        return FUNCTIONS[function](*args, **kwargs)
+        return _called(FUNCTIONS[function], *args, **kwargs)
 
     def __getitem__(self, key: Any) -> Any:
         keys = list(key) if isinstance(key, tuple) else [key]
         fill = [slice(None)] * (self.ndim - sum(k is not None and k is not ... for k in keys))
         place = next((i for i, k in enumerate(keys) if k is ...), len(keys))
         keys[place : place + 1] = fill
+        if len(keys) - sum(k is None for k in keys) > self.ndim:
+            _refuse("this index")
         lengths, shape, starts = iter(self.symbolic_shape), [], []
         for k in keys:
             if k is None:
@@ -137,12 +143,16 @@ class Conditions(Maybe):
         _refuse("comparing truth values")
 
     def __and__(self, other: "Conditions") -> "Conditions":
+        if type(other) is not Conditions:
+            _refuse("& with anything but a comparison")
         shape = _broadcast(self.symbolic_shape, other.symbolic_shape)
         if shape != self.symbolic_shape or shape != other.symbolic_shape:
             _refuse("& between different shapes")
         return Conditions(shape, self.facts + other.facts)
 
-    def all(self) -> "Conditions":
+    def all(self, *axis: Any, **options: Any) -> "Conditions":
+        if axis or options:
+            _refuse("all() along an axis")
         return _Everywhere(self.symbolic_shape, self.facts)
 
     def assumed(self) -> None:
@@ -193,8 +203,10 @@ def indexed(value: Any) -> Indexed:
     """Any number or array as an `Indexed`."""
     if isinstance(value, Indexed):
         return value
-    if isinstance(value, Conditions | Condition):
+    if isinstance(value, Conditions):
         _refuse("arithmetic on truth values")
+    if isinstance(value, Open):
+        value = settled(value)
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value.item()
     if isinstance(value, SCALARS):
@@ -273,7 +285,9 @@ def _want_shared_divisors(shape: Shape, entry: Formula) -> None:
 
 
 def _axis(axis: Any, ndim: int) -> int:
-    return range(ndim)[operator.index(axis)]
+    if not (isinstance(axis, int | np.integer) and -ndim <= axis < ndim):
+        _refuse("this axis")
+    return int(axis) % ndim
 
 
 def _reduce(name: str, length: Formula, position: Atom, entry: Formula) -> Formula:
@@ -311,7 +325,8 @@ def _note_inner_product(position: Atom, u: Formula, v: Formula) -> None:
             path().note("derived", Fact(derived))
 
 
-def _running(name: str, x: Indexed, axis: Any = None) -> Any:
+def _running(name: str, value: Any, axis: Any = None) -> Any:
+    x = indexed(value)
     if axis is None and x.ndim > 1:
         _refuse("a running sum without an axis")
     place = _axis(axis or 0, x.ndim)
@@ -334,12 +349,18 @@ def _dot(left: Any, right: Any) -> Any:
     return _entrywise("multiply", left, right) if scalar else _matmul(left, right)
 
 
-def _mean(x: Indexed, axis: Any = None, *, keepdims: bool = False) -> Any:
+def _outer(a: Indexed, b: Indexed) -> Any:
+    return a[:, None] * b if a.ndim == b.ndim == 1 else _refuse("this product")
+
+
+def _mean(value: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+    x = indexed(value)
     count = x.size if axis is None else x.shape[_axis(axis, x.ndim)]
     return _reduced("add", x, axis, keepdims=keepdims) / count
 
 
-def _norm(x: Indexed, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def _norm(value: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    x = indexed(value)
     if isinstance(axis, tuple) or (axis is None and x.ndim > 1 and ord not in (None, "fro")):
         _refuse("a matrix norm")
     if ord in (None, 2, "fro"):
@@ -361,7 +382,7 @@ def _joined(parts: list[Indexed], axis: int) -> Indexed:
         if (*own[:axis], length, *own[axis + 1 :]) != shape:
             _refuse("joining arrays of different shapes")
         needed = algebra.conditions(part.entry)
-        if any(positions(own)[axis] in fact.formula.free for fact in needed):
+        if any(_depends(fact.formula, positions(own)[axis]) for fact in needed):
             _refuse("joining arrays that have divisions, roots or logarithms")
         offset = formula(where[axis]) - start
         entry += algebra.step(offset) * (part.at(*where[:axis], offset, *where[axis + 1 :]) - entry)
@@ -369,11 +390,17 @@ def _joined(parts: list[Indexed], axis: int) -> Indexed:
     return Indexed(shape, entry)
 
 
+def _depends(p: Formula, position: Atom) -> bool:
+    """Also through the range of an index, as the terms of a running sum do."""
+    return position in p.free or any(_depends(i.tag[1], position) for i in p.indices)
+
+
 def _concatenate(parts: Sequence[Any], axis: int = 0) -> Any:
     return _joined(list(map(indexed, parts)), axis)
 
 
-def _diff(x: Indexed, *, axis: int = -1) -> Any:
+def _diff(value: Any, *, axis: int = -1) -> Any:
+    x = indexed(value)
     before = (slice(None),) * _axis(axis, x.ndim)
     return x[(*before, slice(1, None))] - x[(*before, slice(-1))]
 
@@ -415,7 +442,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.max: functools.partial(_reduced, "maximum"),
     np.min: functools.partial(_reduced, "minimum"),
     np.cumsum: functools.partial(_running, "add"),
-    np.prod: lambda x, axis=None: np.exp(np.log(x).sum(axis=axis)),
+    np.prod: lambda x, axis=None: np.exp(np.log(indexed(x)).sum(axis=axis)),
     np.mean: _mean,
     np.dot: _dot,
     np.linalg.norm: _norm,
@@ -425,25 +452,31 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.asarray: _same,
     np.diff: _diff,
     np.where: _where,
-    np.outer: lambda a, b: a[:, None] * b if a.ndim == b.ndim == 1 else _refuse("this product"),
-    np.clip: lambda x, low, high: np.minimum(np.maximum(x, low), high),
-    np.all: lambda conditions: conditions.all(),
-    np.zeros_like: lambda x: array(x.symbolic_shape, formula(0)),
-    np.ones_like: lambda x: array(x.symbolic_shape, formula(1)),
+    np.outer: lambda a, b: _outer(indexed(a), indexed(b)),
+    np.clip: lambda a, a_min, a_max: np.minimum(np.maximum(a, a_min), a_max),
+    np.all: lambda x: x.all() if isinstance(x, Conditions) else _refuse("all"),
+    np.zeros_like: lambda x: array(indexed(x).symbolic_shape, formula(0)),
+    np.ones_like: lambda x: array(indexed(x).symbolic_shape, formula(1)),
 }
 _BUILTINS: dict[Any, Callable[..., Any]] = {
     len: lambda x: x.shape[0],
     sum: lambda x: x.sum(axis=0),
     max: lambda x: x.max() if x.ndim == 1 else _refuse("max over rows"),
     min: lambda x: x.min() if x.ndim == 1 else _refuse("min over rows"),
-    type: lambda x: _refuse("asking for a type"),
-    isinstance: lambda x, kinds: _refuse("asking for a type"),
 }
 _MAKERS: dict[Any, Callable[..., Any]] = {
     np.arange: _arange,
     np.zeros: _filled(0),
     np.ones: _filled(1),
 }
+
+
+def _called(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+    try:
+        inspect.signature(function).bind(*args, **kwargs)
+    except TypeError:
+        _refuse("a call with these arguments")
+    return function(*args, **kwargs)
 
 
 def _anywhere(test: Callable[[Any], bool], value: Any) -> bool:
@@ -454,8 +487,10 @@ def intercept(function: Any, otherwise: Any) -> Any:
     """What to call for a library's `function`: `otherwise`, unless a length is symbolic."""
     if any(function is builtin for builtin in _BUILTINS):
         return lambda *args, **kwargs: (
-            _BUILTINS[function] if args and isinstance(args[0], Indexed) else otherwise
-        )(*args, **kwargs)
+            _called(_BUILTINS[function], *args, **kwargs)
+            if args and isinstance(args[0], Indexed)
+            else otherwise(*args, **kwargs)
+        )
     by_ufunc = isinstance(getattr(function, "__self__", function), np.ufunc)
     if not (by_ufunc or str(getattr(function, "__module__", "")).startswith(("numpy", "scipy"))):
         return otherwise
@@ -464,9 +499,11 @@ def intercept(function: Any, otherwise: Any) -> Any:
         if _anywhere(lambda v: isinstance(v, Indexed | Conditions), [*args, *kwargs.values()]):
             if not (by_ufunc or function in FUNCTIONS):
                 _refuse(function.__name__)
-            return (function if by_ufunc else FUNCTIONS[function])(*args, **kwargs)
+            if by_ufunc:
+                return function(*args, **kwargs)
+            return _called(FUNCTIONS[function], *args, **kwargs)
         if function in _MAKERS and _anywhere(lambda v: isinstance(v, Symbol), args):
-            return _MAKERS[function](*args, **kwargs)
+            return _called(_MAKERS[function], *args, **kwargs)
         return otherwise(*args, **kwargs)
 
     return call
@@ -476,6 +513,14 @@ def _operator(ufunc: np.ufunc, reflected: bool = False) -> Callable[..., Any]:
     def method(x: Indexed, *others: Any) -> Any:
         return x.__array_ufunc__(ufunc, "__call__", *((*others, x) if reflected else (x, *others)))
 
+    return method
+
+
+def _method(name: str) -> Callable[..., Any]:
+    def method(x: Indexed, /, *args: Any, **kwargs: Any) -> Any:
+        return _called(FUNCTIONS[getattr(np, name)], x, *args, **kwargs)
+
+    method.__name__ = name
     return method
 
 
@@ -490,4 +535,4 @@ for _name, _ufunc in (_ARITHMETIC | {"pow": np.power, "matmul": np.matmul}).item
 for _name, _ufunc in _OTHERS.items():
     setattr(Indexed, f"__{_name}__", _operator(_ufunc))
 for _name in ("sum", "max", "min", "cumsum", "prod", "mean", "dot"):
-    setattr(Indexed, _name, functools.partialmethod(FUNCTIONS[getattr(np, _name)]))
+    setattr(Indexed, _name, _method(_name))

@@ -9,6 +9,7 @@ from checks.engine.inputs.scalars import Integer, Real
 from checks.engine.numbers.arithmetic import scalar_sides
 from checks.engine.numbers.enclosures import Enclosure
 from checks.engine.numbers.evaluation import Evaluation, Unsettled, running
+from checks.engine.proofs.obstacles import on_the_users_code
 
 
 class Side(NamedTuple):
@@ -37,15 +38,18 @@ class Side(NamedTuple):
         return self._replace(high=middle), self._replace(low=middle)
 
 
-def by_subdivision(space: Built, run: Evaluation) -> bool:
-    """Whether the claim holds on every box of some cover that the run's operations can reach."""
+def cover(space: Built, run: Evaluation) -> list[list[Side]] | None:
+    """The boxes on which the claim was shown, or None if they are not all that meet its range."""
+    shown: list[list[Side]] = []
     boxes: list[list[Side]] = [[]]
     run.kind = Enclosure
     while boxes:
         box, run.stopped = boxes.pop(), None
         try:
-            with running(run, 80):
+            with running(run, 80), on_the_users_code():
                 settled = _holds_on(space, box)
+            if settled:
+                shown.append(box)
         except Rejected:
             settled = True
         except Unsettled:
@@ -54,9 +58,9 @@ def by_subdivision(space: Built, run: Evaluation) -> bool:
         if not settled:
             i = max(range(len(box)), key=lambda i: box[i].share)
             if box[i].share < 1e-9:
-                return False
+                return None
             boxes += [[*box[:i], half, *box[i + 1 :]] for half in box[i].halves()]
-    return True
+    return shown
 
 
 def _holds_on(space: Built, box: list[Side]) -> bool:

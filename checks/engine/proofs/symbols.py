@@ -1,7 +1,6 @@
 """The numbers on which a claim is run for a proof, and the record of such a run."""
 
 import math
-import operator
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -10,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from checks.engine.numbers.arithmetic import Number, Open
+from checks.engine.numbers.arithmetic import Number
 from checks.engine.numbers.constants import as_written, uncertainty
 from checks.engine.numbers.evaluation import Stopped, current, stop
+from checks.engine.numbers.truth import Open
 from checks.engine.proofs import algebra
 from checks.engine.proofs.algebra import Fact, Formula, Variable, formula
 from checks.engine.proofs.intervals import enclose
@@ -42,17 +42,22 @@ class Path:
     """The shape and both sides of each inequality that the claim returned."""
     rests_on: list[str] = field(default_factory=list)
     """The theorems that were used in stating what is given."""
-    example: dict[str, Any] = field(default_factory=dict)
-    """What each variable is in one case that has run on floats: a value, or how to compute it."""
+    functions: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
+    """For each variable that is not an input, how to compute it from an `agreement.Example`."""
+    extents: dict[Formula, None] = field(default_factory=dict)
+    """What floats need memory for: each array's size, and the exponent of each whole power."""
+
+    @property
+    def given(self) -> list[Fact]:
+        return [event.fact for event in self.events if event.role == "given"]
 
     def note(self, role: str, fact: Fact, what: str = "") -> None:
         if not fact.evident:
             self.events.append(Event(role, fact, what))
 
     def branch(self, fact: Fact) -> bool:
-        given = [event.fact for event in self.events if event.role == "given"]
         for option, truth in ((fact, True), (fact.negated(), False)):
-            if option in given:
+            if option in self.given:
                 return truth
         if self.taken == len(self.choices):
             if self.taken == _MOST_BRANCHES:
@@ -82,33 +87,14 @@ def plainly(fact: Fact) -> bool:
 class Condition(Open):
     """A comparison of symbols. A branch on it is followed both ways, in separate runs."""
 
-    def __init__(self, fact: Fact, truth: type = np.bool_) -> None:
-        self.fact, self.truth = fact, truth
-
-    def in_python(self) -> "Condition":
-        return Condition(self.fact, bool)
+    def __init__(self, fact: Fact) -> None:
+        self.fact = fact
 
     def __bool__(self) -> bool:
         return path().branch(self.fact)
 
     def assumed(self) -> None:
         path().note("given", self.fact)
-
-
-def _by_branching(function: Callable[..., Any], reflected: bool = False) -> Any:
-    def method(*operands: Any) -> Any:
-        values = [x.truth(bool(x)) if isinstance(x, Condition) else x for x in operands]
-        return function(*values[:: -1 if reflected else 1])
-
-    return method
-
-
-# Not + or −: NumPy adds its booleans in one way with `+`, and in another with `sum`.
-for _name in ("and", "or", "xor", "mul", "eq", "ne"):
-    setattr(Condition, f"__{_name}__", _by_branching(getattr(operator, f"__{_name}__")))
-    setattr(Condition, f"__r{_name}__", _by_branching(getattr(operator, f"__{_name}__"), True))
-for _name, _function in (("invert", operator.invert), ("int", int), ("float", float)):
-    setattr(Condition, f"__{_name}__", _by_branching(_function))
 
 
 def _compared(fact: Fact) -> Any:
@@ -129,6 +115,16 @@ def constant(value: float) -> Formula:
     size, error = Fraction(abs(value)), Fraction(uncertainty(value))
     near = algebra.variable(Variable(repr(abs(value)), size * (1 - error), size * (1 + error)))
     return near if value > 0 else -near
+
+
+def _has_real_variable(p: Formula) -> bool:
+    """Whether it has one outside a floor, which may have given an integer."""
+    for atom in p.atoms():
+        if atom.op == "variable" and not atom.tag.whole:
+            return True
+        if atom.op not in ("variable", "floor", "step") and any(map(_has_real_variable, atom.args)):
+            return True
+    return False
 
 
 def _unary(function: Callable[[Formula], Formula]) -> Callable[["Symbol"], "Symbol"]:
@@ -164,6 +160,9 @@ class Symbol(Number):
             stop(Stopped("it needs the value of a whole number, as a loop over a length does"))
         return int(value)
 
+    def is_float(self) -> bool:
+        return self.floating or _has_real_variable(self.formula)
+
     def _needs(self, relation: str, what: str) -> Formula:
         fact = Fact(self.formula, relation)
         if self.formula.value is not None and not fact.evident:
@@ -194,6 +193,8 @@ class Symbol(Number):
 
     def power(self, other: "Symbol") -> "Symbol":
         exponent = other.formula.value
+        if self.python is int and other.python is int:
+            path().extents[other.formula] = None
         if exponent is None or exponent.denominator > 12 or abs(exponent) > 2000:
             positive = self._needs(">", "a power has a positive base")
             return Symbol(algebra.exp(other.formula * algebra.log(positive)))

@@ -92,7 +92,7 @@ def zeros(goal: Formula, facts: list[Fact]) -> Iterator[tuple[Atom, Formula]]:
             ):
                 places.append(at)
         for place in dict.fromkeys(places):
-            with contextlib.suppress(ZeroDivisionError):
+            with contextlib.suppress(algebra.Pole):
                 if not algebra.cleared(replaced(goal, {x: place}))[0].terms:
                     yield x, place
 
@@ -189,7 +189,7 @@ class Boxes:
             needs = [Fact(replaced(q, {x: formula(end)}), r) for q, r in algebra.conditions(p)]
             continuous = end not in self._whole[x] or self._follows(needs, _interior(self._whole))
             return replaced(p, {x: formula(end)}) if continuous else None
-        except ZeroDivisionError:
+        except algebra.Pole:
             return None
 
     def _inside(self, p: Formula, box: Box, orders: int) -> bool:

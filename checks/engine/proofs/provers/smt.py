@@ -53,12 +53,15 @@ class Smt:
 
     def __init__(self) -> None:
         self._context, self._counted = z3.Context(), 0
+        self.values: dict[Atom, fmpq] = {}
+        """The last that `contradictory` found: they meet all the clauses if it gave False."""
         self._cleared: dict[Clause, Clause] = {}
         self._definitions: dict[Atom, list[Clause]] = {}
 
     def _check(self, solver: Any, names: Any, assertions: list[str]) -> Any:
         declarations = "".join(f"(declare-const {name} Real)" for name in names)
-        solver.set(rlimit=_STEPS, timeout=_LAST_RESORT_MS)
+        # Z3 would take Ctrl-C for itself, and answer that it cannot tell.
+        solver.set(rlimit=_STEPS, timeout=_LAST_RESORT_MS, ctrl_c=False)
         solver.from_string(declarations + "".join(f"(assert {text})" for text in assertions))
         answer, statistics = solver.check(), solver.statistics()
         keys = statistics.keys()
@@ -134,7 +137,7 @@ class Smt:
 
         They are added a few at a time, whenever the values that it has found violate them.
         """
-        active, failures = [self._polynomial(first)], 0
+        active, failures, self.values = [self._polynomial(first)], 0, {}
         if not _manageable(active[0]):
             return None
         others = others + list(filter(_is_limit, self.definitions([first, *others])))
@@ -147,6 +150,7 @@ class Smt:
                 return True
             if answer == z3.sat:
                 active, values = active + added, found
+                self.values = values
             elif (failures := failures + 1) > 1 or values is None:
                 return None
             if not (added := _most_needed(pending, values)):

@@ -45,7 +45,7 @@ class Prover:
         """Note the method if the attempt succeeds, and forget the attempt's own notes if not."""
         count = len(self.used)
         self.used.append(method)
-        with contextlib.suppress(ZeroDivisionError):  # at a value that the facts rule out
+        with contextlib.suppress(algebra.Pole):  # at a value that the facts rule out
             if attempt():
                 return True
         del self.used[count:]
