@@ -79,7 +79,7 @@ class DynamicRegret:
             raise SolverError(f"cvxpy failed on the moving comparators: {error}") from error
         if v.value is None:
             raise SolverError(f"cvxpy found no moving comparators: it ended as {problem.status}.")
-        u = domain.project(centre + D * v.value)
+        u = domain.project(centre + D * np.asarray(v.value))
         length, mean = np.linalg.norm(np.diff(u, axis=0), axis=1).sum(), u.mean(axis=0)
         return mean + (u - mean) * self.path_length / max(length, self.path_length)
 

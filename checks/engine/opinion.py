@@ -130,7 +130,8 @@ class SecondOpinion:
         """
 
         def both(row: Scalar) -> Any:
-            return tuple(sum(map(Precise.of, side)).value for side in (row.left, row.right))  # type: ignore[union-attr]
+            sides = row.left, row.right
+            return tuple(sum((Precise.of(term).value for term in side), arb()) for side in sides)
 
         try:
             found = self._run(values, Evaluation(operations), PRECISIONS[1], both)

@@ -110,23 +110,13 @@ def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None
             if ledger.unbroken:
                 search_far(ledger, rng, kept if claim.about.cases else math.inf)
             if ledger.unbroken and not (ledger.judge.estimates or _is_vacuous(ledger)):
-                proof = _proof(ledger)
+                ledger.allow(sys.maxsize)  # A proof sets the number of its own cases.
+                proof = proof_verdict(ledger)
             if ledger.witness is not None:
                 spare = budget - ledger.judge.runs if claim.about.cases else 3000
                 ledger.witness = shrink(ledger.judge, ledger.witness, spare)
         result = _conclude(ledger, *proof)
     return replace(result, message=f"{result.message} {ledger.attacked.remark}".strip())
-
-
-def _proof(ledger: Ledger) -> tuple[Verdict, str]:
-    """A proof may examine cases of its own, and sets their number itself."""
-    ledger.allow(sys.maxsize)
-    try:
-        return proof_verdict(ledger)
-    except AssertionError:
-        if ledger.closest is not None:
-            raise
-        return Verdict.HOLDS, ""
 
 
 def _evidence(found: Found | None) -> dict[str, Any]:

@@ -166,7 +166,7 @@ def call_math(function: Function, /, *args: Any, **kwargs: Any) -> Any:
         terms = [lifted(term, kind) if isinstance(term, float) else term for term in args[0]]
         if not holds_numbers(terms):
             return function(terms, **kwargs)
-        return sum(terms).typed(float) if name == "fsum" else math.prod(terms, **kwargs)
+        return kind.of(sum(terms)).typed(float) if name == "fsum" else math.prod(terms, **kwargs)
 
     def exact(*values: Any) -> Any:
         if not hasattr(kind, name):

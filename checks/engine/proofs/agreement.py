@@ -6,8 +6,8 @@ case, far from it, on each branch, and on both sides of each kink, such as that 
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NoReturn
 
 import numpy as np
 from flint import arb
@@ -139,7 +139,7 @@ class Comparison:
             return []
         returned = self.space.argument(values)
         rows = [row for inequality in as_inequalities(returned) for row in inequality.rows()]
-        floats = [tuple(arb(sum(map(float, side))) for side in row[:2]) for row in rows]
+        floats: Sides = [(arb(_total(row.left)), arb(_total(row.right))) for row in rows]
         if not all(x.is_finite() for sides in (floats, *options) for pair in sides for x in pair):
             return []
         matches = functools.partial(_matching, options)
@@ -155,12 +155,16 @@ class Comparison:
         self.agreed += 1
         return same
 
-    def _disagree(self, numbers: str, values: Values) -> Any:
+    def _disagree(self, numbers: str, values: Values) -> NoReturn:
         stop(
             Stopped(
                 f"it does not give on {numbers} what it gives on floats, at {brief(repr(values))}"
             )
         )
+
+
+def _total(terms: Iterable[Any]) -> float:
+    return sum(map(float, terms))
 
 
 def _matching(options: list[Sides], wanted: Any) -> list[int]:

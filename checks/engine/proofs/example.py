@@ -82,7 +82,7 @@ class Example:
         value = self.of(p, at)
         if not (value.is_finite() and value.rad() < 0.25):
             stop(Unsettled("a length is not known"))
-        return int((value + 0.5).mid().floor().unique_fmpz())
+        return int((value + 0.5).mid().floor().fmpz())
 
     def _atom(self, atom: Atom, at: Places) -> arb:
         if atom in at:

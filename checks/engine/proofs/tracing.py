@@ -66,7 +66,7 @@ class _Arguments:
             plain = {n: p for n, p in kind.parts.items() if type(p) is not Convex}
             parts = {n: self.of(p, f"{name}.{n}") for n, p in plain.items()}
             for n, p in kind.parts.items():
-                if n not in plain:
+                if type(p) is Convex:
                     shape = self.shape([p.axis], f"{name}.{n}.minimiser")
                     parts[n] = _AnyConvex(f"{name}.{n}", shape, p.constants(parts))
             return version(kind.build)(**parts)
