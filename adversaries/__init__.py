@@ -29,7 +29,6 @@ from adversaries.sequences.violations import changing_curvature, contaminated, k
 from adversaries.stressing.replaying import replay
 from adversaries.stressing.restarts import best_restart, plan_restarts, run_restart, stress
 from adversaries.stressing.witness import Stress
-from unigrad.common.moved import keep_old_paths
 from unigrad.common.namesakes import bare_folders as _bare_folders
 
 __path__ += _bare_folders(__name__)
@@ -74,5 +73,3 @@ __all__ = [
     "turning",
     "worst_case",
 ]
-
-keep_old_paths(__name__)

@@ -1,14 +1,12 @@
-"""The time of a round and the memory of a learner, by the names that every release has.
+"""The processor time of a round, after compilation, and the memory of a learner.
 
-`benchmarks.against_release` runs this file once with each version. It answers each line of JSON on
-its input with one on its output, so that the two can take turns.
+python -m benchmarks.rounds
 """
 
 import gc
-import json
-import sys
 import time
 import tracemalloc
+from itertools import product
 
 import numpy as np
 
@@ -16,6 +14,8 @@ import unigrad
 from unigrad.losses import Logistic
 
 HORIZON = 2**19
+# A dimension, and how many of the rounds are played.
+SIZES = {1: 2**19, 2: 2**19, 3: 2**19, 4: 2**19, 22: 2**14, 100: 2**11}
 
 
 def examples(dim: int, rounds: int) -> Logistic:
@@ -37,9 +37,10 @@ def learner_for(method: str, domain: unigrad.Domain) -> unigrad.Learner:
     return unigrad.make(method, domain, horizon=HORIZON, lipschitz=1.0, smoothness=0.25)
 
 
-def measure(method: str, shape: str, dim: int, rounds: int) -> dict[str, object]:
+def measure(method: str, shape: str, dim: int, rounds: int) -> tuple[float, int]:
+    """The seconds of a round, and the bytes of a learner."""
     losses, domain = examples(dim, rounds), domain_of(shape, dim)
-    opening = unigrad.run(learner_for(method, domain), losses[:200]).decisions
+    unigrad.run(learner_for(method, domain), losses[:200], record="totals")  # It compiles.
     gc.collect()
     tracemalloc.start()
     learner = learner_for(method, domain)
@@ -48,10 +49,11 @@ def measure(method: str, shape: str, dim: int, rounds: int) -> dict[str, object]
     tracemalloc.stop()
     start = time.process_time()
     unigrad.run(learner, losses, record="totals")
-    seconds = (time.process_time() - start) / rounds
-    return {"seconds": seconds, "bytes": memory, "decisions": opening.tolist()}
+    return (time.process_time() - start) / rounds, memory
 
 
 if __name__ == "__main__":
-    for line in sys.stdin:
-        print(json.dumps(measure(*json.loads(line))), flush=True)
+    for shape, dim in [("ball", dim) for dim in SIZES] + [*product(("box", "simplex"), (22, 100))]:
+        for method in ("bregman++", "correct++"):
+            seconds, memory = min(measure(method, shape, dim, SIZES[dim]) for _ in range(2))
+            print(f"{shape:8}{dim:4} {method:10}{seconds * 1e6:8.2f} µs{memory / 1024:9.1f} KiB")

@@ -7,8 +7,6 @@ import importlib
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
-from unigrad.common import moved as _moved  # noqa: F401  # keeps old module paths importable
-
 if TYPE_CHECKING:
     from unigrad import losses, meta
     from unigrad.comparator import Best, SolverError, best_fixed, best_prefixes

@@ -1,6 +1,7 @@
 """The paper's claims, under its LaTeX labels. A bare label is the statement as printed."""
 
 from checks.engine.claims import Claim
+from checks.paper import rates
 from checks.paper.lemmas import (
     base,
     decompositions,
@@ -12,8 +13,7 @@ from checks.paper.lemmas import (
 )
 from checks.paper.statements import STATEMENTS
 from checks.paper.steps import bregman, correct, one_round, requirements
-from checks.paper.theorems import bounds, counterexample, from_below, games, rates, sea
-from unigrad.common.moved import keep_old_paths
+from checks.paper.theorems import bounds, counterexample, from_below, games, sea
 
 
 def _claims() -> list[Claim]:
@@ -36,5 +36,3 @@ def _claims() -> list[Claim]:
 CLAIMS = _claims()
 
 __all__ = ["CLAIMS", "STATEMENTS"]
-
-keep_old_paths(__name__)

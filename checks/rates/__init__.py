@@ -2,8 +2,5 @@
 
 from checks.rates.curves import DIALS, Curve, Player, against_level, against_rounds
 from checks.rates.growth import Growth, fit_growth
-from unigrad.common.moved import keep_old_paths
 
 __all__ = ["DIALS", "Curve", "Growth", "Player", "against_level", "against_rounds", "fit_growth"]
-
-keep_old_paths(__name__)

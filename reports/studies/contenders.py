@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from checks.paper.theorems.rates import SMALL_CONSTANTS
+from checks.paper.rates import SMALL_CONSTANTS
 from checks.rates import Player
 from reports.players import CENTRED, PRACTICAL, SMALL, split
 from unigrad import Learner

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from checks.paper.theorems.rates import SMALL_CONSTANTS
+from checks.paper.rates import SMALL_CONSTANTS
 from checks.sweep import Case
 from reports.players import CONTROL
 from reports.studies.plan import STAND_INS, Json, Plan

@@ -1,6 +1,5 @@
 """Data files as people save them, and the data sets that come with scikit-learn."""
 
-from unigrad.common.moved import keep_old_paths
 from unigrad.data.bundled import BUNDLED
 from unigrad.data.dataset import Dataset
 from unigrad.data.errors import DataError
@@ -8,5 +7,3 @@ from unigrad.data.paper import paper_files
 from unigrad.data.reading import read_data
 
 __all__ = ["BUNDLED", "DataError", "Dataset", "paper_files", "read_data"]
-
-keep_old_paths(__name__)

@@ -1,6 +1,5 @@
 """Sequences of convex losses, each with its constants and its V_T, F_T and W_T."""
 
-from unigrad.common.moved import keep_old_paths
 from unigrad.losses.builtin import (
     Hinge,
     Linear,
@@ -25,5 +24,3 @@ __all__ = [
     "SmoothHinge",
     "Squared",
 ]
-
-keep_old_paths(__name__)
