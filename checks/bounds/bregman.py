@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from checks.bounds import parts
-from checks.bounds.drivers import Driver
+from checks.bounds.drivers import Driver, from_variation
 from checks.bounds.parts import absorb_root, rate
 from unigrad.base.bank import CONVEX, STRONGLY_CONVEX
 from unigrad.methods.banks import Setting, anytime_pool, pool
@@ -18,18 +18,19 @@ def multi_gradient(setting: Setting, kind: str, curvature: float, V: float) -> I
     kappa, guesses = setting.constants.kappa, pool(setting.horizon or 1)
     first, second = parts.prod_constants(2 * len(guesses) + 1, setting.horizon)
     constant = 2 * G * D * second
+    Q, leak, _ = from_variation(V, L, correct=False)  # Eq. (B.4) has the constants of Eq. (C.14).
     if kind == CONVEX:
         meta = absorb_root(first * D, 4 * V, rate((1, 16 * L), (kappa / 4, 4 * L**2)))
-        base = absorb_root(5 * D, 1 + 3 * V, rate((1, 12 * L)))
+        base = absorb_root(5 * D, 1 + Q, rate((1, leak)))
         yield constant + meta + base + parts.convex_constant(G, D, kappa)
         return
     meta = absorb_root(first, 0.0, curvature / (2 * G**2 if kind == STRONGLY_CONVEX else 2))
-    price = rate((0.5, 12 * L))
+    price = rate((0.5, leak))
     for a in (guess for guess in guesses if guess <= curvature / 2):
         if kind == STRONGLY_CONVEX:
-            base = parts.strongly_convex_base(4, a, G, D, kappa, 3 * V, price)
+            base = parts.strongly_convex_base(4, a, G, D, kappa, Q, price)
         else:
-            base = parts.exp_concave_base(2, a, G, D, kappa, setting.domain.dim, 3 * V, price)
+            base = parts.exp_concave_base(2, a, G, D, kappa, setting.domain.dim, Q, price)
         yield constant + meta + base
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from checks.bounds import parts
-from checks.bounds.drivers import Driver
+from checks.bounds.drivers import Driver, through_surrogate
 from checks.bounds.parts import absorb_root, rate
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.meta.mom import middle_count, top_rates
@@ -56,6 +56,7 @@ def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Ite
     for a in (guess for guess in pool(T) if guess <= curvature):
         gain = (a if surrogates else curvature) / (2 * G**2 if kind == STRONGLY_CONVEX else 2)
         meta = np.min(entropy + np.maximum(needed - gain, 0) * most)
+        spread, own = through_surrogate(kind, a, G, D)
         if not surrogates:
             price = rate((base_moves, leak))
             if kind == STRONGLY_CONVEX:
@@ -63,10 +64,10 @@ def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Ite
             else:
                 yield meta + parts.exp_concave_base(2, a, G, D, kappa, dim, Q, price)
         elif kind == STRONGLY_CONVEX:
-            price = rate((moves, 2 * leak + 4 * a**2), (base_moves, 4 * a**2))
-            peaks = None if peak is None else (2 * peak, (2 * leak + 8 * a**2) * D**2)
-            yield meta + parts.strongly_convex_base(4, a, G + a * D, D, kappa, 2 * Q, price, peaks)
+            price = rate((moves, spread * leak + own), (base_moves, own))
+            peaks = None if peak is None else (spread * peak, (spread * leak + 2 * own) * D**2)
+            H = G + a * D
+            yield meta + parts.strongly_convex_base(4, a, H, D, kappa, spread * Q, price, peaks)
         elif a * G * D <= 1 / 8:
-            spread, own = 2 + 16 * (a * D * G) ** 2, 8 * a**2 * G**4
             price = rate((moves, spread * leak + own), (base_moves, own))
             yield meta + parts.exp_concave_base(9, a, 9 * G / 8, D, kappa, dim, spread * Q, price)

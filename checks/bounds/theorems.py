@@ -9,7 +9,7 @@ import numpy as np
 
 from adversaries import Instance
 from checks.bounds import bregman, correct
-from checks.bounds.drivers import Driver, from_variation
+from checks.bounds.drivers import Driver, from_small_loss, from_variation
 from unigrad.methods.banks import Setting
 from unigrad.methods.catalogue import METHODS
 from unigrad.methods.ensemble import CASCADE
@@ -70,7 +70,7 @@ def small_loss_bound(setting: Setting, kind: str, curvature: float, F: float, ro
     """
     known = setting.lipschitz * setting.domain.diameter * rounds
     for _ in range(30):
-        driver = Driver(16 * setting.smoothness * (known + F))
+        driver = from_small_loss(known + F, setting.smoothness)
         bound = float(explicit_bound(setting, kind, curvature, driver, rounds))
         if bound > known * (1 - 1e-12):
             break

@@ -3,6 +3,7 @@
 from checks.engine.claims import Claim
 from checks.paper import rates
 from checks.paper.lemmas import (
+    banks,
     base,
     decompositions,
     meta,
@@ -18,7 +19,7 @@ from checks.paper.theorems import bounds, counterexample, from_below, games, sea
 
 def _claims() -> list[Claim]:
     found: list[Claim] = []
-    modules = [base, decompositions, meta, outside, smoothness, technical, variation]
+    modules = [banks, base, decompositions, meta, outside, smoothness, technical, variation]
     modules += [bregman, correct, one_round, requirements, bounds, games, rates, sea]
     modules += [counterexample, from_below]
     for module in modules:

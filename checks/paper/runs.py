@@ -109,10 +109,9 @@ class Run:
         linear = np.sum(self.losses.gradients(x) * (y - x), axis=1)
         return float(np.sum(self.losses.values(y) - self.losses.values(x) - linear))
 
-    def of_kind(self, kind: str, most: float = np.inf) -> list[int]:
-        """The base learners of a class whose guess is at most `most`."""
-        members = self.record.members
-        return [i for i, m in enumerate(members) if m.kind == kind and m.curvature <= most]
+    def of_kind(self, kind: str) -> list[int]:
+        """The base learners of a class."""
+        return [i for i, member in enumerate(self.record.members) if member.kind == kind]
 
 
 def _tuning(small: bool, c0: float, gamma: float, kappa: float) -> dict[str, float]:

@@ -84,12 +84,13 @@ def specialist(G: float, D: float, L: float) -> Constants:
     return Constants(kappa=max(1.0, 2 * L))
 
 
-def bregman(G: float, D: float, L: float) -> Constants:
+def bregman(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     """Theorems 2, 4, 6 and 8, and Corollary 2."""
-    return Constants(kappa=max(1.0, L / 2))
+    return Constants(kappa=largest(1.0, L / 2))
 
 
-def _multi_gradient_kappa(G: Any, D: Any, L: Any, mid: Any, Z: Any, largest: Largest) -> Any:
+def multi_gradient_kappa(G: Any, D: Any, L: Any, mid: Any, Z: Any, largest: Largest) -> Any:
+    """The least κ for the three cases of Theorem 1, where `mid` is γ_mid."""
     return largest(
         8 * mid + 256 * L**2 * G**2, 4 * mid + 8 * L**2, 4 * mid + 40 * D * L**2 + 256 * G**2 / Z
     )
@@ -99,11 +100,16 @@ def _one_gradient_kappa(G: Any, mid: Any, largest: Largest) -> Any:
     return largest(512 * G**2 + 8 * mid, 64 * G**4 + 4 * mid)
 
 
+def sea_kappa(G: Any, D: Any, L: Any, mid: Any, largest: Largest) -> Any:
+    """The least κ for the three cases of Theorem 5, where `mid` is γ_mid."""
+    return largest(256 * D**2 * (1 + L**2) + 8 * mid, 64 * G**4 + 4 * mid, 256 * G**2 + 4 * mid)
+
+
 def correct(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     """Theorem 1."""
     C1 = c1(G, D, L)
     top, mid = C1, 2 * D**2 * C1
-    kappa = _multi_gradient_kappa(G, D, L, mid, normaliser(G, D, top, mid, largest), largest)
+    kappa = multi_gradient_kappa(G, D, L, mid, normaliser(G, D, top, mid, largest), largest)
     c0 = largest(1, 8 * D, 4 * top, 4 * D**2 * C1)
     return Constants(kappa, c0=c0, gamma_top=top, gamma_mid=mid)
 
@@ -144,7 +150,7 @@ def correct_sea(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     mid = largest(2 * C24, 4 * C23, unscaled)
     C25 = c25(G, D, L, normaliser(G, D, top, mid, largest))
     c0 = largest(1, 8 * D, 4 * top, 8 * D**2 * C24, 8 * D**2 * C23, 8 * D**2 * C25)
-    kappa = largest(256 * D**2 * (1 + L**2) + 8 * mid, 64 * G**4 + 4 * mid, 256 * G**2 + 4 * mid)
+    kappa = sea_kappa(G, D, L, mid, largest)
     return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid)
 
 
@@ -171,5 +177,5 @@ def conference(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     """
     top = c1(G, D, L)
     mid = 2 * top
-    kappa = _multi_gradient_kappa(G, D, L, mid, normaliser(G, D, top, mid, largest), largest)
+    kappa = multi_gradient_kappa(G, D, L, mid, normaliser(G, D, top, mid, largest), largest)
     return Constants(kappa, c0=largest(1, 8 * D, 8 * D**2 * top), gamma_top=top, gamma_mid=mid)

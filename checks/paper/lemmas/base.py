@@ -1,12 +1,12 @@
-"""The three base learners' bounds, and whether the surrogates meet what they assume."""
+"""The three base learners' bounds."""
 
 import numpy as np
 
-from checks import Inequality, Real, assume, claim
+from checks import Inequality, Real, claim
 from checks.bounds import parts
 from checks.paper.runs import Run, movement
 from checks.paper.scenarios import Scenario, example, scenarios
-from checks.paper.statements import PARTIAL, about
+from checks.paper.statements import about
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 
 KAPPA = Real(0.05, 200, log=True)
@@ -83,77 +83,3 @@ def convex_base(problem: Scenario, kappa: float) -> Inequality:
     run = Run("oogd", problem, record=False, kappa=kappa)
     bound = [5 * run.D * np.sqrt(1 + movement(run.g)), parts.convex_constant(run.G, run.D, kappa)]
     return _against(run, bound, 1 / 4)
-
-
-UNIT = Real(-1, 1)
-GUESS = Real(1e-3, 1, log=True)
-
-
-@claim(
-    *about(
-        "lem:str-convex-base/surrogate", expected="refuted", examples=({"a": 1, "x": 0, "y": 1},)
-    ),
-    a=GUESS,
-    x=UNIT,
-    y=UNIT,
-)
-def strongly_convex_surrogate(a: float, x: float, y: float) -> Inequality:
-    """The surrogate (5.1) is λᵢ-strongly convex, as Theorem 4 needs in order to use Lemma 19."""
-    return Inequality(a / 2 * (x - y) ** 2, a / 4 * (x - y) ** 2)  # the right side is D_h(y, x)
-
-
-@claim(
-    *about("lem:str-convex-base/surrogate/repaired", **PARTIAL),
-    a=GUESS,
-    x=UNIT,
-    own=UNIT,
-    after=UNIT,
-    u=UNIT,
-)
-def strongly_convex_surrogate_repaired(
-    a: float, x: float, own: float, after: float, u: float
-) -> Inequality:
-    """What Lemma 19's proof needs instead, when the guess λᵢ is at most λ/2.
-
-    The growth (λᵢ/4)‖x̂_{t+1} − u‖² of the regulariser is paid by the surrogate's curvature, by
-    (λᵢ/8)(‖x_{t,i} − x_t‖² + ‖x_t − u‖²), and by (5λᵢ/4)‖x̂_{t+1} − x_{t,i}‖².
-    """
-    paid = (own - u) ** 2 / 4 + ((own - x) ** 2 + (x - u) ** 2) / 8 + 5 * (after - own) ** 2 / 4
-    return Inequality(a / 4 * (after - u) ** 2, a * paid)
-
-
-@claim(
-    *about(
-        "lem:exp-concave-base/surrogate", expected="refuted", examples=({"a": 1, "x": 0, "y": 1},)
-    ),
-    a=GUESS,
-    x=UNIT,
-    y=UNIT,
-)
-def exp_concave_surrogate(a: float, x: float, y: float) -> Inequality:
-    """The surrogate (5.2) is αᵢ-exp-concave, as Theorem 4 needs in order to use Lemma 20."""
-    slope = 1 + a / 2 * x  # of h(u) = u + (αᵢ/4)u², for g = 1 and x_t = 0
-    return Inequality(a / 2 * (slope * (x - y)) ** 2, a / 4 * (x - y) ** 2)
-
-
-@claim(
-    *about("lem:exp-concave-base/surrogate/repaired", **PARTIAL),
-    a=Real(1e-3, 1 / 8),
-    r=UNIT,
-    z=UNIT,
-)
-def exp_concave_surrogate_repaired(a: float, r: float, z: float) -> list[Inequality]:
-    """What Lemma 20's proof needs instead, when αᵢGD ≤ 1/8; here GD = 1.
-
-    With r = ⟨g, x_t − x_{t,i}⟩ and z = ⟨g, x_t − u⟩, the surrogate's bias and the growth of the
-    metric are at most αᵢ(z²/2 − r²/8) in bregman++, and αᵢ(z² − r²)/2 in correct++.
-    """
-    assume(abs(z - r) <= 1)
-
-    def cost(bend: float) -> list[float]:
-        return [bend * r * (z - r), 9 / 32 * a * ((1 - bend * r) * (z - r)) ** 2]
-
-    return [
-        Inequality.of(cost(a / 2), [a * z**2 / 2, -a * r**2 / 8]),
-        Inequality.of(cost(a), [a * z**2 / 2, -a * r**2 / 2]),
-    ]

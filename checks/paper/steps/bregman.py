@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from checks import Choice, Inequality, Real, claim
+from checks.bounds import drivers
 from checks.paper.runs import Run, decided, movement, squared
 from checks.paper.scenarios import Scenario, example, scenarios
 from checks.paper.statements import about
@@ -39,6 +40,13 @@ def _through_base_learners(run: Run, factors: tuple[float, float, float]) -> Ine
     return decided([movement(run.g)], bound, factors[0] * run.V_doubt, error=_slip(run))
 
 
+def _by_variation(run: Run, seen: Any, divergence: Any) -> Inequality:
+    """The variation `seen` is within the driver on which the explicit bounds rest."""
+    least, most = (drivers.from_variation(V, run.L, correct=False) for V in run.V)
+    bound = [most.total, most.leak * divergence]
+    return decided([seen], bound, most.total - least.total, error=_slip(run))
+
+
 @claim(*about("lem:emp-VT-de-breg/played", **ON_RUNS), problem=PROBLEM)
 def variation_by_divergence(problem: Scenario) -> Inequality:
     """V̄_T ≤ 8V_T + 8L²Sᵢ + 16L Σ D_f(x_{t,i}, x_t), for each base learner."""
@@ -56,16 +64,14 @@ def base_decompose(problem: Scenario) -> Inequality:
     """V̄_{T,i} ≤ 3V_T + 12L Σ D_f(x*, x_{t,i}), for each base learner."""
     run = Run("bregman", problem)
     apart = np.array([run.divergence(run.best.point, own) for own in _each(run)])
-    left, bound = [movement(run.record.base_gradients)], [3 * run.V.upper, 12 * run.L * apart]
-    return decided(left, bound, 3 * run.V_doubt, error=_slip(run))
+    return _by_variation(run, movement(run.record.base_gradients), apart)
 
 
 @claim(*about("eq:empirical-VT-de", cases=CASES), method=ONE_GRADIENT, problem=PROBLEM)
 def empirical_decompose(method: str, problem: Scenario) -> Inequality:
     """V̄_T ≤ 3V_T + 12L Σ D_f(x*, x_t)."""
     run = Run(method, problem, record=False)
-    bound = [3 * run.V.upper, 12 * run.L * run.divergence(run.best.point, run.x)]
-    return decided([movement(run.g)], bound, 3 * run.V_doubt, error=_slip(run))
+    return _by_variation(run, movement(run.g), run.divergence(run.best.point, run.x))
 
 
 @claim(*about("eq:negative-Bregman", cases=CASES), method=ONE_GRADIENT, problem=PROBLEM)
@@ -118,8 +124,9 @@ def to_small_loss(method: str, problem: Scenario, extra: float) -> Inequality:
     run = Run(method, problem, record=False)
     L = run.L + extra * run.G / run.D
     floor = run.losses.floor(run.domain, run.G, L)
-    bound, doubt = [16 * L * run.trace.total, -16 * L * floor.lower], floor.upper - floor.lower
-    return decided([movement(run.g)], bound, 16 * L * doubt, error=16 * L * run.rounding)
+    factor = drivers.from_small_loss(1.0, L).total
+    bound, doubt = [factor * run.trace.total, -factor * floor.lower], floor.upper - floor.lower
+    return decided([movement(run.g)], bound, factor * doubt, error=factor * run.rounding)
 
 
 @claim(*about("eq:to-variance", cases=CASES), method=ONE_GRADIENT, problem=PROBLEM)
@@ -130,6 +137,6 @@ def to_variance(method: str, problem: Scenario) -> list[Inequality]:
     # The run itself shows that W_T is at least its spread, so only the upper end can be broken.
     most = run.losses.variance(run.domain).upper
     return [
-        Inequality(movement(run.g), 4 * spread, error=_slip(run)),
+        Inequality(movement(run.g), drivers.from_variance(spread).total, error=_slip(run)),
         Inequality(spread, most, error=_slip(run)),
     ]

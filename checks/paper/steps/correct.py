@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from checks import Choice, Inequality, Reals, claim
-from checks.bounds.parts import mom_entropy
+from checks.bounds.correct import meta_terms
+from checks.bounds.drivers import from_variation, through_surrogate
 from checks.paper.runs import SMALL, Run, decided, l1_moves, movement, squared, tunings
 from checks.paper.scenarios import Scenario, example, scenarios
 from checks.paper.statements import about
 from checks.paper.steps.one_round import correct_losses
 from unigrad.arrays import Array
-from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.meta.mom import top_rates
+from unigrad.base.bank import CONVEX
 
 Tuning = dict[str, float]
 RUNS = {"method": Choice("correct++", "correct"), "problem": scenarios(), "tuning": tunings()}
@@ -40,8 +40,9 @@ def _from_centre(moves: Array) -> Array:
 def empirical_variation(method: str, problem: Scenario, tuning: Tuning) -> Inequality:
     """V̄_T ≤ 2V_T + 2L²S."""
     run = Run(method, problem, False, **tuning)
-    bound = [2 * run.V.upper, 2 * run.L**2 * movement(run.x)]
-    return decided([movement(run.g)], bound, 2 * run.V_doubt, error=run.G * run.rounding / run.D)
+    least, most = (from_variation(V, run.L, correct=True) for V in run.V)
+    bound, doubt = [most.total, most.leak * movement(run.x)], most.total - least.total
+    return decided([movement(run.g)], bound, doubt, error=run.G * run.rounding / run.D)
 
 
 @claim(
@@ -171,11 +172,11 @@ def meta_regret(method: str, problem: Scenario, tuning: Tuning) -> Inequality:
     """Correct's meta regret against each base learner, through each middle learner."""
     run = Run(method, problem, **tuning)
     record, c, Z = run.record, run.setting.constants, run.record.scale
-    rates = top_rates(c.c0, record.top_weights.shape[1])[:, None]
+    entropy, second_order = (term[:, None] for term in meta_terms(run.setting))
     loss, hint, _, _ = correct_losses(run)
     own, _, weighted_own, weighted_middle = _corrections(run)
-    bound = [Z * mom_entropy(len(own), c.c0, rates), c.gamma_mid * own]
-    bound.append(32 * Z * rates * np.sum((loss - hint)[1:] ** 2, axis=0))
+    bound = [entropy, c.gamma_mid * own]
+    bound.append(second_order * Z**2 * np.sum((loss - hint)[1:] ** 2, axis=0))
     bound += [-c.c0 / 2 * l1_moves(record.top_weights).sum(), -c.gamma_mid * weighted_own]
     bound.append(-c.gamma_top * weighted_middle)
     return Inequality.of([run.r.sum(axis=0)], bound, trivial=run.G * run.D * run.T)
@@ -189,19 +190,13 @@ def meta_regret_centred(method: str, problem: Scenario, tuning: Tuning) -> Inequ
 
 
 @claim(*about("eq:thm3 VbT-to-VT", cases=(120, 2500)), problem=scenarios(), tuning=tunings())
-def surrogate_variation(problem: Scenario, tuning: Tuning) -> list[Inequality]:
-    """The surrogates' variation against V_T and the movements, for each guess up to 1."""
+def surrogate_variation(problem: Scenario, tuning: Tuning) -> Inequality:
+    """The surrogates' variation against V_T and the movements. The paper rounds guesses up to 1."""
     run = Run("correct++", problem, **tuning)
-    G, D, L, S = run.G, run.D, run.L, movement(run.x)
-    seen, own = movement(run.record.base_gradients), movement(run.record.base_decisions)
-    lines = {
-        STRONGLY_CONVEX: (4, 4 + 4 * L**2, 4),
-        EXP_CONCAVE: (4 + 32 * D**2 * G**2, 4 * L**2 + 32 * (D * G * L) ** 2 + 8 * G**4, 8 * G**4),
-        CONVEX: (2, 2 * L**2, 0),
-    }
-    found, error = [], G * run.rounding / D
-    for kind, (first, second, third) in lines.items():
-        i = run.of_kind(kind, most=1)
-        bound = [first * run.V.upper, second * S, third * own[i]]
-        found.append(decided([seen[i]], bound, first * run.V_doubt, error=error))
-    return found
+    least, most = (from_variation(V, run.L, correct=True) for V in run.V)
+    seen, moves = movement(run.record.base_gradients), movement(run.record.base_decisions)
+    factors = [through_surrogate(m.kind, m.curvature, run.G, run.D) for m in run.record.members]
+    spread, own = np.transpose(factors)
+    bound = [spread * most.total, (spread * most.leak + own) * movement(run.x), own * moves]
+    doubt = spread * (most.total - least.total)
+    return decided([seen], bound, doubt, error=run.G * run.rounding / run.D)

@@ -16,7 +16,6 @@ from checks.paper.scenarios import Scenario, example, scenarios
 from checks.paper.statements import about
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.meta.mom import top_rates
 from unigrad.methods.catalogue import METHODS
 from unigrad.methods.constants import normaliser
 
@@ -160,7 +159,8 @@ def msmwc_round(method: str, problem: Scenario, tuning: dict[str, float]) -> lis
     """The first step of Lemma 2's proof, in every round of both layers of a run of Correct."""
     run = Run(method, problem, **tuning)
     record = run.record
-    rates = top_rates(run.setting.constants.c0, record.top_weights.shape[1])
+    j = np.arange(1, record.top_weights.shape[1] + 1)
+    rates = 1 / (run.setting.constants.c0 * 2.0**j)  # Algorithm 1
     loss, hint, top_loss, top_hint = correct_losses(run)
     top_anchors, mid_anchors = record.top_log_anchors.copy(), record.mid_log_anchors.copy()
     top_anchors[0], mid_anchors[0] = 2 * np.log(rates), 0.0  # as Algorithm 1 starts

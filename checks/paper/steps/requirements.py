@@ -1,7 +1,9 @@
 """Whether each theorem's constants meet what its proof collects, and its cancellations cancel.
 
 Each function lists pairs (small, large) from the paper's G, D and L. The search runs them on
-numbers, and `symbolic.py` on symbols.
+numbers, and `symbolic.py` on symbols. The large side is a constant that the learner is made with.
+The small side is worked out from the proof's steps, and never from C₁, C₁₀ and the like: those are
+part of the large side, and an error in them would cancel.
 """
 
 import functools
@@ -10,8 +12,10 @@ from dataclasses import replace
 from typing import Any
 
 from checks import Claim, Inequality, Real, claim
+from checks.bounds.drivers import from_sea, from_variation, through_surrogate
 from checks.paper.statements import about
 from checks.paper.steps.symbolic import Numbers, Pairs, holds_for_all
+from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.methods import constants as paper
 from unigrad.methods.constants import Constants
 
@@ -19,14 +23,17 @@ Requirements = Callable[[Any, Any, Any, Numbers], Pairs]
 
 
 def _Z(G: Any, D: Any, c: Constants, ops: Numbers) -> Any:
-    return ops.divisor(paper.normaliser(G, D, c.gamma_top, c.gamma_mid, ops.largest))
+    return paper.normaliser(G, D, c.gamma_top, c.gamma_mid, ops.largest)
 
 
-def _shared(D: Any, c: Constants) -> list[tuple[Any, Any]]:
-    return [(1, c.c0), (8 * D, c.c0), (4 * c.gamma_top, c.c0)]
+def _shared(G: Any, D: Any, c: Constants, ops: Numbers) -> Pairs:
+    """What Eq. (A.4) asks of C₀. And Z is at least 1, and keeps the middle losses within 1."""
+    Z = _Z(G, D, c, ops)
+    of_c0 = [(1, c.c0), (8 * D, c.c0), (4 * c.gamma_top, c.c0)]
+    return [*of_c0, (1, Z), (G * D + c.gamma_mid * D**2, Z)]
 
 
-def _cancel(D: Any, c: Constants, moves: Any, own: Any, share: int) -> list[tuple[Any, Any]]:
+def _cancel(D: Any, c: Constants, moves: Any, own: Any, share: int) -> Pairs:
     """What must hold for moves · S + own · Sᵢ to vanish against the negative terms.
 
     Lemma 5 turns S into the three layers' movements, which Eq. (A.4) has with the coefficients
@@ -40,92 +47,113 @@ def _cancel(D: Any, c: Constants, moves: Any, own: Any, share: int) -> list[tupl
     return [*layers, (own + c.gamma_mid, c.kappa / share)]
 
 
-def _theorem_1(G: Any, D: Any, L: Any, c: Constants, ops: Numbers) -> Pairs:
-    Z, kappa = _Z(G, D, c, ops), ops.divisor(c.kappa)
-    return [
-        *_shared(D, c),
-        *_cancel(D, c, 0, 32 * L**2 * G**2, 8),
-        *_cancel(D, c, 0, 4 * L**2 / kappa, 4),
-        *_cancel(D, c, paper.c1(G, D, L) / (2 * Z), 64 * G**2 / Z + 10 * D * L**2, 4),
-    ]
+def _leak(L: Any) -> Any:
+    """The coefficient of S in Lemma 1's bound on V̄_T."""
+    return from_variation(0, L, correct=True).leak
+
+
+def _convex_meta(G: Any, D: Any, leak: Any, Z: Any) -> tuple[Any, Any]:
+    """The coefficients of S and Sᵢ in the meta regret: Lemma 3's, times 32ε/Z with ε ≤ ½."""
+    return 16 * (2 * D**2 * leak + 4 * G**2) / Z, 16 * 4 * G**2 / Z
+
+
+def _curved_base(kind: str, G: Any, D: Any, leak: Any, factor: Any) -> tuple[Any, Any]:
+    """The same in a base regret: those of Eq. (C.8), times the `factor` of Lemma 19 or 20."""
+    spread, own = through_surrogate(kind, 1, G, D)
+    return factor * (spread * leak + own), factor * own
 
 
 def theorem_1(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """Theorem 1's C₀, γ_top and γ_mid cancel the movement of the decision in the convex case."""
     c = paper.correct(G, D, L, ops.largest)
-    return [*_shared(D, c), *_cancel(D, c, paper.c1(G, D, L) / (2 * _Z(G, D, c, ops)), 0, 4)]
+    moves, _ = _convex_meta(G, D, _leak(L), ops.divisor(_Z(G, D, c, ops)))
+    return [*_shared(G, D, c, ops), *_cancel(D, c, moves, 0, 4)]
 
 
 def theorem_1_repaired(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
-    """All cases cancel with γ_top and γ_mid exchanged, κ/8 as in Lemma 19, and κ ≥ 2."""
+    """All cases cancel with γ_top and γ_mid exchanged, C₀ and κ following them, and κ ≥ 2."""
     printed = paper.correct(G, D, L, ops.largest)
     top, mid = printed.gamma_mid, printed.gamma_top
-    kappa = ops.largest(
-        2, 8 * mid + 256 * L**2 * G**2, 4 * mid + 8 * L**2, 4 * mid + 40 * D * L**2 + 256 * G**2
-    )
-    c = Constants(kappa, c0=ops.largest(1, 8 * D, 4 * top), gamma_top=top, gamma_mid=mid)
-    return _theorem_1(G, D, L, c, ops)
+    kappa = ops.largest(2, paper.multi_gradient_kappa(G, D, L, mid, 1, ops.largest))  # Z ≥ 1
+    c = Constants(kappa, c0=ops.largest(printed.c0, 4 * top), gamma_top=top, gamma_mid=mid)
+    moves, own = _convex_meta(G, D, _leak(L), ops.divisor(_Z(G, D, c, ops)))
+    return [
+        *_shared(G, D, c, ops),
+        *_cancel(D, c, 0, 16 * G**2 * _leak(L), 8),
+        *_cancel(D, c, 0, 2 * _leak(L) / ops.divisor(kappa), 4),
+        *_cancel(D, c, moves, own + 5 * D * _leak(L), 4),
+    ]
+
+
+def theorem_1_c0(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
+    """Theorem 1's C₀ meets Eq. (A.4), and cancels the top layer's movement even if Z is 1."""
+    c = paper.correct(G, D, L, ops.largest)
+    moves, _ = _convex_meta(G, D, _leak(L), 1)
+    return [*_shared(G, D, c, ops), (4 * D**2 * moves, c.c0 / 2)]
 
 
 def theorem_1_kappa(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """κ = 4γ_mid + 128L²G², as the proof asks, cancels Sᵢ in the strongly convex case."""
     c = paper.correct(G, D, L, ops.largest)
-    return _cancel(D, replace(c, kappa=4 * c.gamma_mid + 128 * L**2 * G**2), 0, 32 * L**2 * G**2, 8)
+    asked = replace(c, kappa=4 * c.gamma_mid + 128 * L**2 * G**2)
+    return _cancel(D, asked, 0, 16 * G**2 * _leak(L), 8)
 
 
 def theorem_1_kappa_repaired(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
-    """κ ≥ 8γ_mid + 256L²G², which the learner uses, does."""
+    """The learner's κ does, and it meets what the proof asks in the other two cases."""
     c = paper.correct(G, D, L, ops.largest)
-    return [(32 * L**2 * G**2 + c.gamma_mid, (8 * c.gamma_mid + 256 * L**2 * G**2) / 8)]
-
-
-def _theorem_3(G: Any, D: Any, L: Any, c: Constants, kappa: Any, ops: Numbers) -> Pairs:
-    Z = _Z(G, D, c, ops)
+    _, own = _convex_meta(G, D, _leak(L), _Z(G, D, c, ops))
     return [
-        *_shared(D, c),
-        *_cancel(D, c, (64 + 64 * L**2) * G**2, 64 * G**2, 8),
-        *_cancel(D, c, 2 * paper.c10(G, D, L) / kappa, 16 * G**4 / kappa, 4),
-        *_cancel(D, c, 10 * D * L**2 + paper.c1(G, D, L) / (2 * Z), 64 * G**2 / Z, 4),
+        (16 * G**2 * _leak(L) + c.gamma_mid, c.kappa / 8),
+        (_leak(L) + c.gamma_mid, c.kappa / 4),  # The proof takes 1/κ as ½.
+        (own + 5 * D * _leak(L) + c.gamma_mid, c.kappa / 4),
+    ]
+
+
+def _one_gradient(G: Any, D: Any, leak: Any, c: Constants, kappa: Any, ops: Numbers) -> Pairs:
+    """The three cases of Correct++, when V̄_T has `leak` · S in its bound."""
+    moves, own = _convex_meta(G, D, leak, ops.divisor(_Z(G, D, c, ops)))
+    return [
+        *_shared(G, D, c, ops),
+        *_cancel(D, c, *_curved_base(STRONGLY_CONVEX, G, D, leak, 16 * G**2), 8),
+        *_cancel(D, c, *_curved_base(EXP_CONCAVE, G, D, leak, 2 / kappa), 4),
+        *_cancel(D, c, moves + 5 * D * leak, own, 4),
     ]
 
 
 def theorem_3(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """Theorem 3's constants meet the requirements that its proof lists, which take 1/κ as 1."""
-    return _theorem_3(G, D, L, paper.correct_one_gradient(G, D, L, ops.largest), 1, ops)
+    c = paper.correct_one_gradient(G, D, L, ops.largest)
+    return _one_gradient(G, D, _leak(L), c, ops.exact(1.0), ops)
 
 
 def theorem_3_cancels(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """With the least κ that the proof asks for, every coefficient that must cancel does."""
     c = paper.correct_one_gradient(G, D, L, ops.largest)
-    return _theorem_3(G, D, L, c, ops.divisor(c.kappa), ops)
+    return _one_gradient(G, D, _leak(L), c, ops.divisor(c.kappa), ops)
 
 
 def theorem_3_cancels_repaired(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """They do if κ is also at least 1."""
     c = paper.correct_one_gradient(G, D, L, ops.largest)
     c = replace(c, kappa=ops.largest(1, c.kappa))
-    return _theorem_3(G, D, L, c, ops.divisor(c.kappa), ops)
+    return _one_gradient(G, D, _leak(L), c, ops.divisor(c.kappa), ops)
 
 
 def corollary_1(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """Corollary 1's constants meet the requirements that its proof lists."""
     c = paper.correct_small_loss(G, D, L, ops.largest)
-    Z = _Z(G, D, c, ops)
-    return [
-        *_shared(D, c),
-        *_cancel(D, c, 64 * G**2, 64 * G**2, 8),
-        *_cancel(D, c, 16 * G**4, 16 * G**4, 4),
-        *_cancel(D, c, 64 * G**2 / Z, 64 * G**2 / Z, 4),
-    ]
+    return _one_gradient(G, D, 0, c, ops.exact(1.0), ops)
 
 
 def _theorem_5(G: Any, D: Any, L: Any, c: Constants, ops: Numbers) -> Pairs:
-    Z = _Z(G, D, c, ops)
+    """The strongly convex case has an argument of its own, and its coefficients are as printed."""
+    leak, Z = from_sea(0, 0, 0, 0, L, correct=True).leak, ops.divisor(_Z(G, D, c, ops))
     return [
-        *_shared(D, c),
-        *_cancel(D, c, paper.c24(D, L), 32 * D**2 * (1 + L**2), 8),
-        *_cancel(D, c, 2 * paper.c23(G, D, L), 16 * G**4, 4),
-        *_cancel(D, c, paper.c25(G, D, L, Z), 64 * G**2 / Z, 4),
+        *_shared(G, D, c, ops),
+        *_cancel(D, c, 64 * D**2 * (1 + L**2) ** 2, 32 * D**2 * (1 + L**2), 8),
+        *_cancel(D, c, *_curved_base(EXP_CONCAVE, G, D, leak, 2), 4),
+        *_cancel(D, c, (5 * D + 32 * D**2) * leak + 64 * G**2 / Z, 64 * G**2 / Z, 4),
     ]
 
 
@@ -136,26 +164,25 @@ def theorem_5(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
 
 def theorem_5_repaired(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """They do if the last entry of γ_mid is doubled, with κ following it."""
-    top, unscaled = paper.correct_sea(G, D, L, ops.largest).gamma_top, paper.c25(G, D, L, 1)
-    mid = ops.largest(2 * paper.c24(D, L), 4 * paper.c23(G, D, L), 2 * unscaled)
-    kappa = ops.largest(
-        256 * D**2 * (1 + L**2) + 8 * mid, 64 * G**4 + 4 * mid, 256 * G**2 + 4 * mid
-    )
-    c = Constants(kappa, c0=ops.largest(1, 8 * D, 4 * top), gamma_top=top, gamma_mid=mid)
-    return _theorem_5(G, D, L, c, ops)
+    c = paper.correct_sea(G, D, L, ops.largest)
+    mid = ops.largest(c.gamma_mid, 2 * paper.c25(G, D, L, 1))
+    kappa = paper.sea_kappa(G, D, L, mid, ops.largest)
+    return _theorem_5(G, D, L, replace(c, gamma_mid=mid, kappa=kappa), ops)
 
 
 def theorem_7(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
-    """Theorem 7's constants meet the requirements that its proof lists, in which D² = 2."""
-    c = paper.game(G, ops.root_two, L, ops.largest, ops.root_two)
-    Z = _Z(G, ops.root_two, c, ops)
-    C31 = paper.c31(G, Z, ops.root_two)
-    layers = [(8 * C31, 4 * c.gamma_top / 2), (8 * C31, c.gamma_top), (2 * C31, c.gamma_mid)]
-    return [*layers, (64 * G**2 / Z + c.gamma_mid, c.kappa / 4)]
+    """Theorem 7's constants meet what its proof lists, with D² = 2 and 1/Z taken as 1."""
+    D = ops.root_two
+    c = paper.game(G, D, L, ops.largest, D)
+    moves = (32 + 64 * G**2 + 10 * D) + (32 + 10 * D)  # in its own regret, and the other's
+    layers = [(8 * moves, c.c0 / 2), (8 * moves, c.gamma_top), (2 * moves, c.gamma_mid)]
+    honest = [(own + c.gamma_mid, c.kappa / 4) for own in (64 * G**2, 64)]
+    dishonest = _curved_base(STRONGLY_CONVEX, G, D, 0, 16 * G**2)[1] + c.gamma_mid, c.kappa / 8
+    return [*_shared(G, D, c, ops), *layers, *honest, dishonest]
 
 
 def theorem_2(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
-    """Theorem 2's analysis constants cancel: C₃ = 2C₀/λ, C₄ = 2C₀/α, C₅ = C₀, C₆ … C₈ and κ."""
+    """Theorem 2's analysis constants cancel: C₃ = 2C₀/λ, C₆, C₇, and C₅ = C₀ with κ."""
     return _theorem_2(G, D, L, 2, ops)
 
 
@@ -165,34 +192,41 @@ def theorem_2_repaired(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
 
 
 def _theorem_2(G: Any, D: Any, L: Any, c3: Any, ops: Numbers) -> Pairs:
-    """C₃ is in units of C₀/λ, and each pair is multiplied through by its denominators."""
+    """C₃ is in units of C₀/λ. C₄ and C₈ cancel by their definitions, and are left out."""
+    leak = from_variation(0, L, correct=False).leak  # of Eq. (B.4)
+    C6, C7 = 384 * L * G**2, 384 * L
     return [
         (G**2, c3),  # C₀G²/(2C₃) ≤ λ/2, from Eq. (B.8)
-        (2 * 192 * L * G**2, 384 * L * G**2),
-        (2 * 192 * L, 384 * L),
-        (5 * D * L, 2 * 5 * D * L),
-        (L / 8, ops.largest(1, L / 2) / 4),
+        (2 * 16 * G**2 * leak / C6, 1),
+        (2 * 16 * leak / C7, 1),
+        (L / 8, paper.bregman(G, D, L, ops.largest).kappa / 4),
     ]
 
 
 def theorem_4(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """Theorem 4's analysis constants cancel: C₃ = 4C₀D²/λ, C₁₃ and C₁₄; here λ = α = 1."""
-    return _theorem_4(G, L, 4 * D**2, ops)
+    return _theorem_4(G, D, L, 4 * D**2, ops)
 
 
 def theorem_4_repaired(G: Any, D: Any, L: Any, ops: Numbers) -> Pairs:
     """They do with C₃ = 4C₀G²/λ. The learner never sees C₃."""
-    return _theorem_4(G, L, 4 * G**2, ops)
+    return _theorem_4(G, D, L, 4 * G**2, ops)
 
 
-def _theorem_4(G: Any, L: Any, c3: Any, ops: Numbers) -> Pairs:
+def _theorem_4(G: Any, D: Any, L: Any, c3: Any, ops: Numbers) -> Pairs:
+    """Each positive term, as a share of the negative one that pays for it."""
+    # The surrogates' coefficient is that of the negative terms in ‖x_t − x_{t,i}‖² and r².
+    surrogate = ops.exact(paper.bregman(G, D, L, ops.largest).surrogate)
+    # Eq. (C.21) has 3 times the leak of Eq. (C.14), and 2 where the coefficient is ¼.
+    leak, own = 3 * from_variation(0, L, correct=False).leak, 32 * surrogate**2
+    C4 = 4  # in units of C₀/α
     C13 = ops.divisor(ops.largest(1, 256 * G**2, 1152 * G**2 * L))
     C14 = ops.divisor(ops.largest(1, 144 * L, 32 * G**2))
     return [
-        (2 * 576 * G**2 * L / C13, 1),
-        (4 * (G**2 / (2 * c3) + 32 * G**2 / C13), 1),
-        (2 * 72 * L / C14, 1),
-        (2 * 4 * 4 * G**2 / C14, 1),  # C₄ = 4C₀/α has used half of α/4
+        (2 * 16 * G**2 * leak / C13, 1),
+        ((G**2 / (2 * c3) + 16 * G**2 * own / C13) / surrogate, 1),
+        (2 * 2 * leak / C14, 1),
+        ((1 + 2 * C4 * 2 * G**2 * own / C14) / (2 * C4 * surrogate), 1),
     ]
 
 
@@ -205,6 +239,7 @@ def _variants() -> Iterator[Claim]:
     table: list[tuple[str, Requirements, tuple[float, float, float] | None]] = [
         ("thm:unigrad-correct/constants", theorem_1, (1, 0.01, 1)),
         ("thm:unigrad-correct/constants/repaired", theorem_1_repaired, None),
+        ("thm:unigrad-correct/c0", theorem_1_c0, None),
         ("thm:unigrad-correct/kappa", theorem_1_kappa, (1, 1, 1)),
         ("thm:unigrad-correct/kappa/repaired", theorem_1_kappa_repaired, None),
         ("thm:unigrad-bregman/constants", theorem_2, (2, 1, 1)),

@@ -1,14 +1,15 @@
 """Proves inequalities between the paper's constants for all G, D, L > 0, with SymPy.
 
 The constants are maxima of polynomials. A maximum on the small side is split into cases, one a
-branch; on the large side any branch will do. What is left is shown to be a quotient of polynomials
-with no negative coefficient.
+branch; on the large side any branch will do, unless it is a divisor. What is left is shown to be a
+quotient of polynomials with no negative coefficient.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
-Pairs = Iterable[tuple[Any, Any]]
+Pairs = list[tuple[Any, Any]]
 
 
 class Numbers:
@@ -23,6 +24,10 @@ class Numbers:
         """Marks a maximum that only divides the small side, so that any branch may stand for it."""
         return value
 
+    def exact(self, value: float) -> Any:
+        """A constant that the product keeps as a float."""
+        return value
+
 
 class Symbols(Numbers):
     def __init__(self) -> None:
@@ -32,14 +37,17 @@ class Symbols(Numbers):
         self.split, self.free = sympy.Function("Largest"), sympy.Function("AtLeast")
 
     def largest(self, *values: Any) -> Any:
-        return self.split(*values)
+        return self.split(*(self.exact(v) if isinstance(v, float) else v for v in values))
 
     def divisor(self, value: Any) -> Any:
         return value.replace(self.split, self.free)
 
+    def exact(self, value: float) -> Any:
+        return Fraction(value)
+
 
 def holds_for_all(requirements: Callable[[Any, Any, Any, Numbers], Pairs]) -> bool:
-    """Whether small ≤ large for each pair. Both must grow with every maximum but the divisors."""
+    """Whether small ≤ large for each pair. A maximum must not both raise and lower a side."""
     import sympy
 
     ops = Symbols()
@@ -65,7 +73,8 @@ def _at_most(small: Any, large: Any, ops: Symbols) -> bool:
     if (atom := _outermost(small, ops.split)) is not None:
         return all(with_branch(atom, branch) for branch in atom.args)
     if (atom := _outermost(large, ops.split)) is not None:
-        return any(with_branch(atom, branch) for branch in atom.args)
+        divides = sympy.denom(sympy.together(large)).has(atom)
+        return (all if divides else any)(with_branch(atom, branch) for branch in atom.args)
     parts = sympy.fraction(sympy.together(large - small))
     symbols = sorted(large.free_symbols | small.free_symbols | {ops.root_two}, key=str)
     return all(min(sympy.Poly(part, *symbols).coeffs()) >= 0 for part in parts)

@@ -68,6 +68,11 @@ def _runs(method: str, sea: Sea, draws: int, centred: bool = False) -> list[Run]
     return [Run(method, sea.draw(seed), False, **options) for seed in range(draws)]
 
 
+def _driver(sea: Sea, correct: bool) -> drivers.Driver:
+    sizes = sea.noise, sea.drift, sea.noise_max, sea.drift_max
+    return drivers.from_sea(*sizes, sea.arena.smoothness, correct=correct)
+
+
 def _in_expectation(left: Sequence[float], right: Any, **fields: Any) -> Inequality:
     """E left ≤ E right, from paired samples."""
     n, excess = len(left), np.array(left) - right
@@ -80,7 +85,8 @@ def sea_by_movement(sea: Sea) -> Inequality:
     """E V̄_T ≤ 8σ² + 4Σ² + 4L² E Σ‖x_t − x_{t−1}‖²."""
     runs = _runs("correct++", sea, 12)
     moves = np.array([movement(run.x) for run in runs])
-    bound = 8 * sea.noise + 4 * sea.drift + 4 * sea.arena.smoothness**2 * moves
+    driver = _driver(sea, correct=True)
+    bound = driver.total + driver.leak * moves
     return _in_expectation([movement(run.g) for run in runs], bound)
 
 
@@ -90,7 +96,8 @@ def sea_by_divergence(sea: Sea) -> Inequality:
     runs, best = _runs("bregman++", sea, 12), best_fixed(sea.expected, sea.arena.domain).point
     # The noise is linear in x, so each draw has the divergence of the expected loss.
     apart = np.array([run.divergence(best, run.x) for run in runs])
-    bound = 10 * sea.noise + 5 * sea.drift + 20 * sea.arena.smoothness * apart
+    driver = _driver(sea, correct=False)
+    bound = driver.total + driver.leak * apart
     return _in_expectation([movement(run.g) for run in runs], bound)
 
 
@@ -98,8 +105,7 @@ def expected_regret(method: str, sea: Sea, centred: bool = False) -> Inequality:
     """E Σ F_t(x_t) − min Σ F_t is within the theorem's explicit bound in σ² and Σ²."""
     arena, T = sea.arena, len(sea.expected)
     runs, best = _runs(method, sea, 4, centred), best_fixed(sea.expected, arena.domain)
-    sizes = sea.noise, sea.drift, sea.noise_max, sea.drift_max
-    driver = drivers.from_sea(*sizes, arena.smoothness, correct=method == "correct++")
+    driver = _driver(sea, correct=method == "correct++")
     bound = explicit_bound(runs[0].setting, arena.kind, arena.curvature, driver, T)
     assume(math.isfinite(bound))
     regrets = [sea.expected.values(run.x).sum() - best.value for run in runs]

@@ -77,3 +77,8 @@ def test_the_prover_takes_every_branch_of_the_small_side():
     assert holds_for_all(lambda G, D, L, ops: [(ops.largest(G, D), G + D)])
     assert not holds_for_all(lambda G, D, L, ops: [(ops.largest(G, D), G + L)])
     assert not holds_for_all(lambda G, D, L, ops: [(G + D, ops.largest(G, D))])
+
+
+def test_the_prover_takes_every_branch_of_a_divisor_on_the_large_side():
+    assert not holds_for_all(lambda G, D, L, ops: [(1 / G, 1 / ops.largest(G, D))])
+    assert holds_for_all(lambda G, D, L, ops: [(1 / (G + D), 1 / ops.largest(G, D))])
