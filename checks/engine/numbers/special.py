@@ -1,5 +1,6 @@
 """The functions of `scipy.special` and the distributions of `scipy.stats`, on exact numbers."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,8 +9,11 @@ import numpy as np
 from flint import arb
 
 from checks.engine.numbers.arithmetic import lifted, wrapped
-from checks.engine.numbers.evaluation import current
+from checks.engine.numbers.evaluation import Stopped, current, stop
 from checks.engine.numbers.precise import Precise, on_balls
+
+_LARGEST = 100
+_MOST_TRIALS = 3000
 
 
 def _log_gamma(x: arb) -> arb:
@@ -25,6 +29,27 @@ def _log_ndtr(x: arb) -> arb:
         if x < 0
         else ((-x / arb(2).sqrt()).erfc() / 2).log()
     )
+
+
+def _moderate(name: str, *balls: arb) -> None:
+    """At larger arguments Arb may take minutes for one value, and cannot be interrupted."""
+    if any(ball > _LARGEST for ball in balls):
+        stop(Stopped(f"{name} is computed exactly only for arguments up to {_LARGEST}"))
+
+
+def _incomplete_gamma(part: Callable[..., arb], a: arb, x: arb) -> arb:
+    _moderate("the incomplete gamma function", abs(a), abs(x))
+    return part(x, a, regularized=1)
+
+
+def _incomplete_beta(a: arb, b: arb, x: arb) -> arb:
+    _moderate("the incomplete beta function", abs(a), abs(b))
+    return x.beta_lower(a, b, regularized=1)
+
+
+def _zeta(s: arb, q: arb) -> arb:
+    _moderate("zeta", abs(s), -q)
+    return s.zeta(q)
 
 
 _ON_BALLS: dict[str, Callable[..., arb]] = {
@@ -44,10 +69,10 @@ _ON_BALLS: dict[str, Callable[..., arb]] = {
     "beta": lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
     "betaln": lambda a, b: _log_gamma(a) + _log_gamma(b) - _log_gamma(a + b),
     "binom": lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
-    "gammainc": lambda a, x: x.gamma_lower(a, regularized=1),
-    "gammaincc": lambda a, x: x.gamma_upper(a, regularized=1),
-    "betainc": lambda a, b, x: x.beta_lower(a, b, regularized=1),
-    "zeta": lambda s, q: s.zeta(q),
+    "gammainc": functools.partial(_incomplete_gamma, arb.gamma_lower),
+    "gammaincc": functools.partial(_incomplete_gamma, arb.gamma_upper),
+    "betainc": _incomplete_beta,
+    "zeta": _zeta,
     "i0": lambda x: x.bessel_i(0),
 }
 
@@ -63,8 +88,8 @@ def _binomial_tail(k: Any, n: Any, p: Any, upper: bool) -> Any:
     k = k.floor()
     if k < 0 or k >= n:
         return k.of(upper == bool(k < 0))
-    if n > 3000:
-        return (k + 1).betainc(n - k, p) if upper else (n - k).betainc(k + 1, 1 - p)
+    if n > _MOST_TRIALS:
+        stop(Stopped(f"a binomial tail is computed exactly only for up to {_MOST_TRIALS:,} trials"))
     counts = range(int(k) + 1, int(n) + 1) if upper else range(int(k) + 1)
     if not 0 < p < 1:
         return sum(_binomial_mass(k.of(count), n, p) for count in counts)
