@@ -46,6 +46,7 @@ class _Rewriter(ast.NodeTransformer):
         if not (what := unlisted_syntax(node)):
             return super().visit(node)
         notice = ast.copy_location(_hook("unlisted", ast.Constant(what)), node)
+        notice.end_lineno, notice.end_col_offset = notice.lineno, notice.col_offset
         if isinstance(node, ast.stmt):
             return [ast.copy_location(ast.Expr(notice), node), self.generic_visit(node)]
         inner: Any = node if isinstance(node, ast.JoinedStr) else self.generic_visit(node)

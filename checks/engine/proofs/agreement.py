@@ -185,5 +185,5 @@ def _kinks(paths: list[Path]) -> Iterator[list[Fact]]:
         atoms = within((p for _, lhs, rhs in path.sides for p in (lhs, rhs)), deep=True)
         for p in [atom.args[0] for atom in atoms if atom.op in ("abs", "step")]:
             if all(atom.op == "variable" for atom in p.free):
-                yield [*path.given, Fact(p, ">")]
-                yield [*path.given, Fact(-p, ">")]
+                for side in (p, -p):  # Z3 would choose 1, where too many functions agree.
+                    yield [*path.given, Fact(side, ">"), Fact(side - 1, "!=")]

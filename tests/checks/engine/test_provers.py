@@ -163,12 +163,22 @@ FALSE = {
     ),
     "a matrix": (lambda A: Inequality(0, A[0, 0]), {"A": Symmetric(2)}),
 }
+STOPPED_BY = {
+    "branch on a type": "asking for the type",
+    "branch on an attribute": "does not accept hasattr",
+    "in place": "an operation in place",
+    "in place, through a row": "read-only",
+    "nearest remainder": "does not accept math.remainder",
+    "underflow in a case": "the value of a whole number",
+    "a matrix": "no prover takes",
+}
 
 
 @pytest.mark.parametrize("name", FALSE)
 def test_a_false_or_undefined_claim_is_not_proved(name):
     function, inputs = FALSE[name]
-    assert not provers_alone(claim(name, **inputs)(function)).proved
+    proved, account = provers_alone(claim(name, **inputs)(function))
+    assert not proved and STOPPED_BY.get(name, "could not be shown") in account
 
 
 def inverse_squares(n):
