@@ -1,13 +1,16 @@
 """`results.json`: all that was measured, in parts, each with its seed, versions and hardware."""
 
+import itertools
 import json
 import os
 import platform
 import tempfile
+from contextlib import AbstractContextManager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from reports.players import is_users
 from reports.studies import STUDIES
 
 Json = dict[str, Any]
@@ -15,6 +18,7 @@ Json = dict[str, Any]
 FORMAT = 1
 FILE = "results.json"
 PARTS = (*STUDIES, "claims", "learners", "run", "stress")
+_DAMAGED = (LookupError, TypeError, AttributeError)
 _LIBRARIES = ("unigrad", "numpy", "scipy", "numba", "cvxpy", "hypothesis", "scikit-learn")
 
 
@@ -39,16 +43,61 @@ def read_results(folder: Path) -> Json:
     return results
 
 
-def add_part(folder: Path, name: str, part: Json) -> Json:
-    """Store a part in place of the one of that name, keep the others, and return all."""
+def locked(folder: Path) -> AbstractContextManager[object]:
+    """While one command reads and writes a folder's results or its page, the others wait."""
+    from filelock import FileLock
+
+    return FileLock(folder / ".unigrad.lock")
+
+
+def add_part(folder: Path, name: str, part: Json) -> None:
+    """Store a part under its name. One that it does not cover is kept, as NAME-1 or NAME-2."""
     from unigrad.files import write_atomically
 
-    parts = read_results(folder)["parts"] if (folder / FILE).exists() else {}
-    parts[name] = part | {"made_with": made_with()}
-    results = {"format": FORMAT, "kind": "report", "parts": parts}
-    text = json.dumps(results, allow_nan=False, separators=(",", ":"))
-    write_atomically(folder / FILE, text + "\n")
-    return json.loads(text)
+    new = json.loads(json.dumps(part | {"made_with": made_with()}, allow_nan=False))
+    with locked(folder):
+        parts = read_results(folder)["parts"] if (folder / FILE).exists() else {}
+        if name in parts:
+            with suppress(*_DAMAGED):
+                new = _joined(parts[name], new)
+        scope = _scope(new)
+        for key in [key for key in parts if key.partition("-")[0] == name]:
+            with suppress(*_DAMAGED):  # No page could be drawn while it is there.
+                if not _scope(parts[key]) <= scope:
+                    continue
+            del parts[key]
+        if name in parts:
+            free = next(n for n in itertools.count(1) if f"{name}-{n}" not in parts)
+            parts[f"{name}-{free}"] = parts.pop(name)
+        results = {"format": FORMAT, "kind": "report", "parts": parts | {name: new}}
+        write_atomically(folder / FILE, json.dumps(results, separators=(",", ":")) + "\n")
+
+
+def _scope(part: Json) -> set[object]:
+    """What a part is about. A later one that is about all of that takes its place."""
+    if "claims" in part:
+        about = {(row["name"], row.get("source")) for row in part["claims"]}
+        about |= {("data", part.get("data"))}
+    elif "results" in part:  # A learner keeps its name when it is edited, so each outcome counts.
+        return {json.dumps(part | {"made_with": None}, sort_keys=True)}
+    else:
+        about = {("data", row.get("data")) for row in part["rows"]}
+        players = (name for row in part["rows"] for name in row.get("players", ()))
+        broken = (finding["method"] for finding in part.get("findings", ()))
+        about |= {("learner", name) for name in (*players, *broken) if is_users(name)}
+    return {*about, ("seed", part["seed"]), "quick", part["effort"]}  # so that full covers quick
+
+
+def _joined(old: Json, new: Json) -> Json:
+    """The `new` verdicts with the `old` ones on other claims, if they were reached alike."""
+    alike = all(old.get(key) == new.get(key) for key in ("seed", "effort", "data", "made_with"))
+    if "claims" not in new or not alike:
+        return new
+    before, now = ({row["name"]: row for row in part["claims"]} for part in (old, new))
+    if any(before[name].get("source") != now[name].get("source") for name in before.keys() & now):
+        return new
+    in_order = max(before, now, key=len) | before | now
+    return new | {"claims": list(in_order.values())}
 
 
 def require_writable(folder: Path) -> None:
@@ -63,15 +112,15 @@ def require_writable(folder: Path) -> None:
 def claim_folder(folder: Path) -> None:
     """Make sure that a report can be written there without replacing anyone else's file."""
     require_writable(folder)
-    if (folder / FILE).exists():
-        read_results(folder)
-        return
     places = ("", "figures/", "latex/")
     endings = ("csv", "tex", "pdf", "svg")
     stems = [f"{place}{name}-*" for place in places for name in (*PARTS, "summary")]
-    for pattern in ["index.html", *(f"{stem}.{ending}" for stem in stems for ending in endings)]:
-        for path in folder.glob(pattern):
-            raise ValueError(f"{path} is not ours, and may be replaced. Choose another folder.")
+    patterns = ["index.html", *(f"{stem}.{ending}" for stem in stems for ending in endings)]
+    found = [path for pattern in patterns for path in folder.glob(pattern)]
+    if (folder / FILE).exists():  # asked last, since a command that runs beside us writes it first
+        read_results(folder)
+    elif found:
+        raise ValueError(f"{found[0]} is not ours, and may be replaced. Choose another folder.")
 
 
 def made_with() -> Json:

@@ -16,11 +16,10 @@ from checks.audits.guarantees import (
 from checks.audits.subjects import notes_on, subject_of
 from checks.engine.result import Result, Verdict
 from checks.engine.verdicts import checked_settings
-from checks.engine.witness import PathLike, witness_path
+from checks.engine.witness import PathLike
 from checks.rates.battery import BATTERY
 from checks.rates.measuring import Misbehaved
-from unigrad.common.witness_files import FORMAT, read_witness
-from unigrad.files import write_atomically
+from unigrad.common.witness_files import FORMAT, read_witness, write_witness
 
 Json = dict[str, Any]
 
@@ -33,17 +32,10 @@ def save_witness(folder: PathLike, method: str, preset: str, result: Result) -> 
     """The file of a guarantee that is refuted, or on which the learner broke. Others have none."""
     if result.verdict is not Verdict.REFUTED and not broke(result):
         return None
-    # The folders of a user's file count in the digest, but would crowd the name.
     name = f"audit {Path(method).name} {result.name}"
-    path = witness_path(folder, name, apart=f"{method} {preset}")
     content = {"format": FORMAT, "kind": "audit", "method": method, "preset": preset}
     content |= {"guarantee": result.name, "found": result.closest}
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
-    except OSError as error:
-        raise ValueError(f"Cannot save a witness in {folder}: {error.strerror}.") from None
-    return path
+    return write_witness(folder, name, json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
 def replay(path: PathLike, method: str | None) -> Json:

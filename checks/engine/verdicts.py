@@ -46,7 +46,7 @@ def verify(
     """Try to break `claim`, and failing that to prove it. The same `seed` gives the same result.
 
     `effort` is "quick" or "full". `data` goes to inputs that are `Given("data")`. `witnesses` is
-    a folder: the claim's witness there is tried first, and a new one is saved there.
+    a folder: the claim's witnesses there are tried first, and a new one is saved beside them.
     """
     if not isinstance(claim, Claim):
         raise ValueError(f"verify takes a function decorated with @claim(...), not {claim!r}.")
@@ -89,13 +89,14 @@ def budget_of(claim: Claim, effort: str) -> int:
     return cap[effort == "full"] if cap else default_budget(claim.space.typical_width(), effort)
 
 
-def decide(claim: Claim, settings: dict[str, Any], stored: dict[str, Any] | None) -> Result:
-    """`verify`, with the stored witness in hand and nothing saved."""
-    budget = budget_of(claim, settings["effort"])
+def decide(claim: Claim, settings: dict[str, Any], stored: list[dict[str, Any]]) -> Result:
+    """`verify`, with the stored witnesses in hand and nothing saved."""
+    budget = budget_of(claim, settings["effort"]) + len(stored)
     ledger = Ledger(claim, settings, budget - (kept := far_share(claim, budget)))
     known = [claim.space.check(dict(example), settings) for example in claim.about.examples]
-    with suppress(ValueError):  # A witness from before the claim's range changed says nothing.
-        known.insert(0, claim.space.check(stored, settings))
+    for values in stored:
+        with suppress(ValueError):  # A witness from before the claim's range changed says nothing.
+            known.insert(0, claim.space.check(values, settings))
     rng = np.random.default_rng([settings["seed"], zlib.crc32(claim.name.encode())])
     with quietly():
         with ledger.stage(budget):

@@ -1,9 +1,7 @@
 """Witness files: data only, written when a claim is refuted and replayed against known claims."""
 
-import hashlib
 import json
 import os
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,20 +10,12 @@ from typing import Any
 from checks.engine.claims import Claim
 from checks.engine.judge import Judge, quietly
 from checks.engine.result import Result, side_to_json
-from unigrad.common.witness_files import FORMAT, read_witness
-from unigrad.files import write_atomically
+from unigrad.common.witness_files import FORMAT, read_witness, witnesses_named, write_witness
 
 PathLike = str | os.PathLike[str]
 
 
-def witness_path(folder: PathLike, name: str, apart: str = "") -> Path:
-    """Where a witness is kept. A digest of `name` and `apart` tells files apart on any system."""
-    slug = re.sub(r"[^A-Za-z0-9+]+", "-", name).strip("-")[:80]
-    return Path(folder) / f"{slug}-{hashlib.sha256((name + apart).encode()).hexdigest()[:8]}.json"
-
-
-def save_witness(folder: PathLike, result: Result) -> None:
-    path = witness_path(folder, result.name)
+def save_witness(folder: PathLike, result: Result) -> Path:
     content = {
         "format": FORMAT,
         "kind": "claim",
@@ -35,11 +25,7 @@ def save_witness(folder: PathLike, result: Result) -> None:
         "rhs": side_to_json(result.rhs),
         "confirmed": result.confirmed,
     }
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
-    except OSError as error:
-        raise ValueError(f"Cannot save a witness in {folder}: {error.strerror}.") from None
+    return write_witness(folder, result.name, json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
 def claim_witness(path: PathLike) -> dict[str, Any]:
@@ -52,11 +38,10 @@ def claim_witness(path: PathLike) -> dict[str, Any]:
     return content
 
 
-def stored_inputs(folder: PathLike | None, name: str) -> dict[str, Any] | None:
-    """The inputs of the witness that a folder holds for a claim, if it holds one."""
-    if folder is None or not (path := witness_path(folder, name)).exists():
-        return None
-    return dict(claim_witness(path)["inputs"])
+def stored_inputs(folder: PathLike | None, name: str) -> list[dict[str, Any]]:
+    """The inputs of each witness that a folder holds for a claim."""
+    paths = [] if folder is None else witnesses_named(folder, name)
+    return [claim_witness(path)["inputs"] for path in paths]
 
 
 @dataclass(frozen=True)

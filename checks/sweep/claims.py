@@ -37,7 +37,8 @@ def _loaded_for(source: str | None, sweep: str) -> list[Claim]:
     return _load(source)
 
 
-def _locate(names: Iterable[str], files: Iterable[PathLike]) -> list[tuple[Claim, str | None]]:
+def locate(names: Iterable[str], files: Iterable[PathLike]) -> list[tuple[Claim, str | None]]:
+    """Each claim with the real path of its file, or with None if it is the paper's."""
     if isinstance(files, str | os.PathLike):
         files = [files]
     paths: list[str | None] = [os.path.realpath(path) for path in files]
@@ -53,11 +54,11 @@ def _locate(names: Iterable[str], files: Iterable[PathLike]) -> list[tuple[Claim
 
 def find_claims(names: Iterable[str] = (), *, files: Iterable[PathLike] = ()) -> list[Claim]:
     """The claims that `verify_all` would verify for these `names` and `files`, in its order."""
-    return [claim for claim, _ in _locate(names, files)]
+    return [claim for claim, _ in locate(names, files)]
 
 
 def verify_one(
-    source: str | None, name: str, settings: dict[str, Any], stored: dict[str, Any] | None
+    source: str | None, name: str, settings: dict[str, Any], stored: list[dict[str, Any]]
 ) -> dict[str, Any]:
     """The case that a worker runs. It finds the claim by name, since claims may be closures."""
     claim = next((claim for claim in _loaded_for(source, SWEEP.get()) if claim.name == name), None)
@@ -70,7 +71,7 @@ def claim_case(
     name: str, settings: dict[str, Any], source: str | None = None, *needs: Path
 ) -> Case:
     """The case that verifies one claim, and not those under it. It `needs` these files."""
-    arguments = {"source": source, "name": name, "settings": settings, "stored": None}
+    arguments: dict[str, Any] = {"source": source, "name": name, "settings": settings, "stored": []}
     return Case(f"{__name__}:verify_one", arguments, needs, complete=source is None)
 
 
@@ -82,6 +83,7 @@ def verify_all(
     effort: str = "quick",
     data: PathLike | None = None,
     witnesses: PathLike | None = None,
+    save: Callable[[PathLike, Result], object] = save_witness,
     jobs: int | None = None,
     cluster: str | None = None,
     resume: bool | None = None,
@@ -92,13 +94,13 @@ def verify_all(
 
     `seed`, `effort`, `data` and `witnesses` are as for `verify`, and `jobs`, `cluster`, `resume`
     and `on_recalled` as for `run_cases`. The claims in `files` may read anything, so they are run
-    afresh unless `resume` is True. `on_done` is called with each result as it arrives. The results
-    come back in the order in which the claims are defined.
+    afresh unless `resume` is True. `on_done` is called with each result as it arrives, and `save`
+    with `witnesses` and each refutation. The results are in the order of the claims' definitions.
     """
     on_disk = data is not None and os.path.exists(data)
     settings = checked_settings(seed, effort, os.path.abspath(data) if data and on_disk else data)
     data_files = [] if data is None else [Path(data)] if on_disk else _named_data(data)
-    located = _locate(names, files)
+    located = locate(names, files)
     snapshot = Snapshot()
     cases = []
     for claim, source in sorted(located, key=lambda pair: -_cost(pair[0], effort)):
@@ -110,10 +112,8 @@ def verify_all(
         case = claim_case(claim.name, told, source, *needs)
         stored = stored_inputs(witnesses, claim.name)
         # A witness that this very case found and saved must not make a resumed sweep differ.
-        earlier = (
-            recall(snapshot.key(case)) if may_recall(case, resume) and stored is not None else None
-        )
-        if earlier is None or json.loads(earlier)["witness"] != stored:
+        earlier = recall(snapshot.key(case)) if may_recall(case, resume) and stored else None
+        if earlier is None or json.loads(earlier)["witness"] not in stored:
             case = replace(case, arguments={**case.arguments, "stored": stored})
         cases.append(case)
 
@@ -122,7 +122,7 @@ def verify_all(
     def finish(case: Case, returned: dict[str, Any]) -> None:
         result = results[returned["name"]] = Result.from_json(returned)
         if witnesses is not None and result.witness is not None:
-            save_witness(witnesses, result)
+            save(witnesses, result)
         if on_done is not None:
             on_done(result)
 

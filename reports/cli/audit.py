@@ -1,5 +1,6 @@
 """`unigrad audit`."""
 
+import functools
 from typing import Annotated, Any
 
 import typer
@@ -39,10 +40,12 @@ def audit(
     resume: options.Resume = False,
 ) -> None:
     """Find out which of the paper's six guarantees a learner has."""
+    saving = folders.Saving()
     with terminal.guarded(resumes=True):
         folders.prepare(out)
         folder = folders.witness_folder(witnesses, out)
         from checks.audits.guarantees import chosen
+        from checks.audits.witnesses import save_witness
         from reports.studies.learners import audited
 
         sweep = terminal.Sweep(jobs, cluster, options.recalling(fresh, resume))
@@ -53,10 +56,10 @@ def audit(
             seed=seed,
             effort=effort.value,
             compared=out is not None,
-            witnesses=folder,
+            save=functools.partial(saving, save_witness, folder),
             run=lambda cases: sweep.run("Families", cases),
         )
-        folders.publish(out, "learners", part)
+        saving(folders.publish, out, "learners", part)
 
     rows = [row for row in part["results"] if row["chosen"]]
     for row in rows:
@@ -72,6 +75,7 @@ def audit(
         for row in rows:
             _show(row)
         terminal.say(wording.recalled(sweep.recalled, sweep.total))
+    saving.end()
     lacking = any(found["verdict"] != "holds" for row in rows for found in row["guarantees"])
     if any(row["findings"] for row in rows) or (guarantees and lacking):
         raise typer.Exit(terminal.UNEXPECTED)

@@ -2,10 +2,38 @@
 
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import typer
 
 from reports.cli import terminal
+
+Saved = TypeVar("Saved")
+
+
+class Saving:
+    """Calls the functions that write to a folder. If one fails, the results are still shown."""
+
+    def __init__(self) -> None:
+        self.failures: list[str] = []
+
+    def __call__(self, write: Callable[..., Saved], folder: Any, *what: Any) -> Saved | None:
+        try:
+            return write(folder, *what)
+        except OSError as error:
+            self.failures.append(f"Cannot write in {folder}: {error.strerror}.")
+        except ValueError as error:
+            self.failures.append(str(error))
+        return None
+
+    def end(self) -> None:
+        """To be called once the results are shown."""
+        for failure in dict.fromkeys(self.failures):
+            terminal.remark(f"Error: {failure}", "red")
+        if self.failures:
+            raise typer.Exit(terminal.BAD_INPUT)
 
 
 def prepare(out: Path | None) -> None:
@@ -40,5 +68,6 @@ def publish(out: Path | None, name: str, part: dict[str, Any]) -> None:
         from reports.page.site import write_site
         from reports.results import add_part
 
-        write_site(add_part(out, name, part), out)
+        add_part(out, name, part)
+        write_site(out)
         terminal.remark(f"The report is {out / 'index.html'}")

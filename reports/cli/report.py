@@ -1,5 +1,6 @@
 """`unigrad report`."""
 
+import functools
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,7 +10,7 @@ from typer import Argument, Option
 
 from reports.cli import folders, options, terminal
 from reports.players import is_users
-from reports.results import FILE, add_part, read_results, require_writable
+from reports.results import FILE, add_part
 from reports.studies import STUDIES
 from reports.wording import broke, counted
 
@@ -59,11 +60,13 @@ def report(
 ) -> None:
     """Measure the studies, and write them up as one HTML page."""
     methods = list(dict.fromkeys(methods or []))
+    saving, parts = folders.Saving(), dict[str, Json]()
     with terminal.guarded(resumes=not redraw):
         names = _chosen(studies or [], redraw)
         _require_usable(methods, names)
         from reports.page.markdown import claim_summary_folder, write_summary
         from reports.page.site import write_site
+        from reports.sections import section_of
 
         sweep = terminal.Sweep(jobs, cluster, options.recalling(fresh, resume))
         if summary is not None:
@@ -71,26 +74,27 @@ def report(
         if not redraw:
             folders.prepare(out)
             plan = replace(_plan(effort, seed, data), learners=tuple(methods))
-            for name in names:
-                if name == "verdicts":
-                    add_part(out, name, _verdicts(out, verdict_effort.value, seed, sweep))
-                else:
-                    add_part(out, name, {"effort": effort.value} | _study(name, plan, sweep))
-            if methods and "audit" in names:
-                add_part(out, "learners", _learners(out, plan, sweep))
-        results = read_results(out)
-        require_writable(out)
+        for name in [*names, "learners"] if methods and "audit" in names else names:
+            if name == "verdicts":
+                parts[name] = _verdicts(out, verdict_effort.value, seed, sweep, saving)
+            elif name == "learners":
+                parts[name] = _learners(out, plan, sweep, saving)
+            else:
+                parts[name] = {"effort": effort.value} | _study(name, plan, sweep)
+            saving(add_part, out, name, parts[name])
         terminal.remark("Drawing the page.")
-        sections = write_site(results, out)
-        if summary is not None:
-            write_summary(sections, summary)
-    parts = results["parts"]
+        drawn = None if saving.failures else saving(write_site, out)
+        if drawn and summary is not None:
+            saving(write_summary, summary, drawn)
+        sections = drawn or [section_of(name, part) for name, part in parts.items()]
     claims = parts["verdicts"]["claims"] if "verdicts" in names else []
     unexpected = [claim["name"] for claim in claims if not claim["as_expected"]]
     broken = [broke(one) for name in names for one in parts[name].get("findings", [])]
-    for row in parts["learners"]["results"] if methods and "audit" in names else []:
+    for row in parts["learners"]["results"] if "learners" in parts else []:
         broken += [f"{row['method']}: {finding}" for finding in row["findings"][:1]]
-    _show(sections, unexpected, broken, out, sweep.recalled, as_json)
+    if sections:
+        _show(sections, unexpected, broken, out if drawn else None, sweep.recalled, as_json)
+    saving.end()
     if unexpected or broken:
         raise typer.Exit(terminal.UNEXPECTED)
 
@@ -133,7 +137,9 @@ def _plan(effort: options.Effort, seed: int, data: Path | None) -> "Plan":
     return Plan(SIZES[effort], seed, files)
 
 
-def _verdicts(out: Path, effort: str, seed: int, sweep: terminal.Sweep) -> Json:
+def _verdicts(
+    out: Path, effort: str, seed: int, sweep: terminal.Sweep, saving: folders.Saving
+) -> Json:
     """Stored witnesses are not tried, so that the results depend on the seed alone."""
     from checks.engine.witness import save_witness
     from checks.sweep import find_claims, verify_all
@@ -144,7 +150,7 @@ def _verdicts(out: Path, effort: str, seed: int, sweep: terminal.Sweep) -> Json:
         results = verify_all(seed=seed, effort=effort, **given)
     for result in results:
         if result.witness is not None:
-            save_witness(out / "witnesses", result)
+            saving(save_witness, out / "witnesses", result)
     return {"seed": seed, "effort": effort, "claims": described(claims, results)}
 
 
@@ -154,8 +160,9 @@ def _study(name: str, plan: "Plan", sweep: terminal.Sweep) -> Json:
     return part_of(plan, sweep.run(name.capitalize(), cases_of(name, plan)))
 
 
-def _learners(out: Path, plan: "Plan", sweep: terminal.Sweep) -> Json:
+def _learners(out: Path, plan: "Plan", sweep: terminal.Sweep, saving: folders.Saving) -> Json:
     """At quick effort, like the audit study whose table they join."""
+    from checks.audits.witnesses import save_witness
     from reports.studies.learners import audited
 
     return audited(
@@ -165,7 +172,7 @@ def _learners(out: Path, plan: "Plan", sweep: terminal.Sweep) -> Json:
         seed=plan.seed,
         effort="quick",
         compared=True,
-        witnesses=out / "witnesses",
+        save=functools.partial(saving, save_witness, out / "witnesses"),
         run=lambda cases: sweep.run("Your learners", cases),
     )[0]
 
@@ -174,13 +181,13 @@ def _show(
     sections: list["Section"],
     unexpected: list[str],
     broken: list[str],
-    out: Path,
+    out: Path | None,
     recalled: int,
     as_json: bool,
 ) -> None:
     findings = [finding for section in sections for finding in section.findings]
     if as_json:
-        written = {"page": str(out / "index.html"), "results": str(out / FILE)}
+        written = {"page": out and str(out / "index.html"), "results": out and str(out / FILE)}
         told = [finding._asdict() for finding in findings]
         terminal.print_json(
             written
@@ -196,4 +203,5 @@ def _show(
     for sentence in broken:
         terminal.say(sentence, "red")
     terminal.say(f"Recalled {counted(recalled, 'result')} from earlier runs.")
-    terminal.say_whole(f"The report is {out / 'index.html'}")
+    if out is not None:
+        terminal.say_whole(f"The report is {out / 'index.html'}")

@@ -66,6 +66,7 @@ def run(
 ) -> None:
     """Play methods on a data set, and show their regret."""
     asked = reading.given(locals())
+    saving = folders.Saving()
     with terminal.guarded():
         folders.prepare(out)
         if rounds is None and order is Order.SAMPLE:
@@ -73,7 +74,7 @@ def run(
         asked["vet"] = functools.partial(_vet, loss, methods or [], preset.value, rounds, order)
         dataset = reading.read(data, asked, regression="--loss squared", measured=loss == "squared")
         part = _play(dataset, loss, methods or [], preset.value, rounds, order.value, seed)
-        folders.publish(out if part["results"] else None, "run", part)
+        saving(folders.publish, out if part["results"] else None, "run", part)
     if as_json:
         del part["checkpoints"]
         for result in part["results"]:
@@ -81,6 +82,7 @@ def run(
         terminal.print_json(part)
     else:
         _show(part)
+    saving.end()
     if part["findings"]:
         raise typer.Exit(terminal.UNEXPECTED)
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -87,6 +86,7 @@ def stress(
     resume: options.Resume = False,
 ) -> None:
     """Search for the losses that hurt a learner most."""
+    saving = folders.Saving()
     with terminal.guarded(resumes=True):
         folders.prepare(out)
         folder = folders.witness_folder(witnesses, out)
@@ -120,19 +120,24 @@ def stress(
         sweep = terminal.Sweep(jobs, cluster, options.recalling(fresh, resume))
         done = iter(sweep.run("Searches", [case for plan in plans for case in plan]))
         found = [best_restart(next(done) for _ in plan) for plan in plans]
-        rows, saved = [described(one) for one in found], [_save(one, folder) for one in found]
-        folders.publish(out, "stress", {"seed": seed, "results": rows})
+        rows, saved = (
+            [described(one) for one in found],
+            [saving(_save, folder, one) for one in found],
+        )
+        saving(folders.publish, out, "stress", {"seed": seed, "results": rows})
 
     for row, path in zip(rows, saved, strict=True):
-        row["witness_file"] = str(path)
+        row["witness_file"] = str(path) if path else None
     if as_json:
         terminal.print_json({"seed": seed, "results": rows, "recalled": sweep.recalled})
     else:
         for row, one in zip(rows, found, strict=True):
             show(row)
-            command = replay_command(row["witness_file"], one.trial.method)
-            terminal.say_whole(f"To play it again: {command}\n")
+            if row["witness_file"]:
+                command = replay_command(row["witness_file"], one.trial.method)
+                terminal.say_whole(f"To play it again: {command}\n")
         terminal.say(recalled(sweep.recalled, sweep.total))
+    saving.end()
     if any(map(failed, rows)):
         raise typer.Exit(terminal.UNEXPECTED)
 
@@ -159,16 +164,11 @@ def _score(
     return IntervalRegret(length) if score is Measure.INTERVAL else None
 
 
-def _save(found: "Stress", folder: Path) -> Path:
-    from checks.sweep.keys import digest
-    from reports.results import require_writable
-    from unigrad.files import write_atomically
+def _save(folder: Path, found: "Stress") -> Path:
+    from unigrad.common.witness_files import write_witness
 
-    name = re.sub(r"[^A-Za-z0-9+]+", "-", Path(found.trial.method).name)[:60]
-    path = folder / f"stress-{name}-{digest(found.trial.to_json())[:8]}.json"
-    require_writable(folder)
-    write_atomically(path, json.dumps(found.to_json()) + "\n")
-    return path
+    name = f"stress {Path(found.trial.method).name}"
+    return write_witness(folder, name, json.dumps(found.to_json()) + "\n")
 
 
 def failed(row: Json) -> bool:

@@ -1,15 +1,19 @@
 """`unigrad verify`."""
 
+import hashlib
 import shlex
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from reports import statements, wording
 from reports.cli import folders, options, reading, terminal
+
+if TYPE_CHECKING:
+    from unigrad import Dataset
 
 Json = dict[str, Any]
 
@@ -49,37 +53,52 @@ def verify(
     """Try to break the paper's claims, or your own."""
     asked = reading.given(locals())
     names, files = names or [], files or []
+    saving, saved = folders.Saving(), dict[str, Path | None]()
     with terminal.guarded(resumes=True):
         folders.prepare(out)
         folder = folders.witness_folder(witnesses, out)
-        from checks.engine.witness import witness_path
-        from checks.sweep import find_claims, verify_all
+        from checks.engine.witness import save_witness
+        from checks.sweep import verify_all
+        from checks.sweep.claims import locate
+        from checks.sweep.keys import digest
         from reports.studies.verdicts import described
 
-        claims = find_claims(names, files=files)
+        def save(folder: Any, result: Any) -> None:
+            saved[result.name] = saving(save_witness, folder, result)
+
+        claims, sources = zip(*locate(names, files), strict=True)
+        part: Json = {"seed": seed, "effort": effort.value}
         if data is not None:
             dataset = reading.read(data, asked)
+            part["data"] = f"{dataset.name} ({_fingerprint(dataset)})"
             data = reading.plain_copy(dataset) if asked else data
         elif asked:
             raise ValueError(f"--{next(iter(asked))} says how to read a file. Give --data too.")
         sweep = terminal.Sweep(jobs, cluster, options.recalling(fresh, resume))
         with sweep.options("Claims", len(claims)) as given:
-            settings: Json = {"seed": seed, "effort": effort.value, "data": data}
+            settings: Json = {"seed": seed, "effort": effort.value, "data": data, "save": save}
             results = verify_all(names, files=files, witnesses=folder, **settings, **given)
-        rows = described(claims, results)
-        part = {"seed": seed, "effort": effort.value, "claims": rows}
-        folders.publish(out, "claims" if files else "verdicts", part)
+        rows = part["claims"] = described(claims, results)
+        for row, source in zip(rows, sources, strict=True):
+            if source:  # It tells two files apart, and keeps their folders out of the report.
+                row["source"] = digest(source)[:8]
+        saving(folders.publish, out, "claims" if files else "verdicts", part)
 
     for row in rows:
-        refuted = row["witness"] is not None
-        row["witness_file"] = str(witness_path(folder, row["name"])) if refuted else None
+        row["witness_file"] = str(path) if (path := saved.get(row["name"])) else None
     if as_json:
         terminal.print_json(part | {"recalled": sweep.recalled})
     else:
         _show(rows, folder, files, selected=bool(names or files), every=every)
         terminal.say(wording.recalled(sweep.recalled, len(rows)))
+    saving.end()
     if not all(row["as_expected"] for row in rows):
         raise typer.Exit(terminal.UNEXPECTED)
+
+
+def _fingerprint(dataset: "Dataset") -> str:
+    """It tells apart two tables of one name, and two ways of reading one file."""
+    return hashlib.sha256(dataset.features.tobytes() + dataset.signs.tobytes()).hexdigest()[:8]
 
 
 def _show(

@@ -20,7 +20,7 @@ def claim_summary_folder(folder: Path) -> None:
         raise ValueError(f"{path} is not ours, and would be replaced. Choose another folder.")
 
 
-def write_summary(sections: list[Section], folder: Path) -> None:
+def write_summary(folder: Path, sections: list[Section]) -> None:
     parts = [MARK, "# UniGrad, checked and measured"]
     for section in sections:
         shown = [

@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 from reports import statements, wording
 from reports.page import pictures, tables
 from reports.page.blocks import Figure, ResultTable, Section
-from reports.results import FILE
+from reports.results import FILE, locked, read_results
 from reports.sections import sections_of
 from unigrad.files import write_atomically
 
@@ -20,27 +20,35 @@ from unigrad.files import write_atomically
 _SUBSCRIPT = re.compile(r"(?<![A-Za-z]{2})(?<=\S)_(?:\{([^{}<>]*)\}|([A-Za-z0-9]+))")
 
 
-def write_site(results: dict[str, Any], folder: Path) -> list[Section]:
+def write_site(folder: Path) -> list[Section]:
     """Nothing is written unless all of it could be drawn, and nothing is ever removed."""
+    results = read_results(folder)
+    sections, files = _drawn(results, folder)
+    with locked(folder):
+        if (latest := read_results(folder)) != results:  # Another command has added a part.
+            sections, files = _drawn(latest, folder)
+        for name, content in files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            write_atomically(folder / name, content)
+    return sections
+
+
+def _drawn(results: dict[str, Any], folder: Path) -> tuple[list[Section], dict[str, str | bytes]]:
     try:
         sections = sections_of(results)
-    except (LookupError, TypeError, AttributeError) as error:
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
         raise ValueError(
             f"Cannot make a page of {folder / FILE} ({type(error).__name__}: {error}). The file is "
             "kept. If a part of it is damaged, running that study again replaces only that part."
         ) from error
     try:
-        files = _files(sections)
+        return sections, _files(sections)
     except Exception as error:  # the libraries that draw have no common error
         again = shlex.join(["unigrad", "report", "--redraw", "--out", str(folder)])
         raise ValueError(
             f"Cannot draw the page ({type(error).__name__}: {error}). The results are safe in "
             f"{folder / FILE}. To draw them later, run: {again}"
         ) from error
-    for name, content in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        write_atomically(folder / name, content)
-    return sections
 
 
 def _files(sections: list[Section]) -> dict[str, str | bytes]:

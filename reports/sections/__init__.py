@@ -1,8 +1,9 @@
 """From stored results to the sections of the page. Nothing here plays a learner."""
 
+from dataclasses import replace
 from typing import Any
 
-from reports.page.blocks import Section
+from reports.page.blocks import Figure, Paragraph, ResultTable, Section
 from reports.sections import (
     adaptivity,
     audit,
@@ -16,6 +17,7 @@ from reports.sections import (
     universality,
     verdicts,
 )
+from reports.studies import STUDIES
 
 _WRITERS = {
     "claims": verdicts.own_claims,
@@ -33,10 +35,37 @@ _WRITERS = {
 }
 
 
+def section_of(name: str, part: dict[str, Any]) -> Section:
+    return _WRITERS[name](part)
+
+
 def sections_of(results: dict[str, Any]) -> list[Section]:
     parts = {name: results["parts"][name] for name in _WRITERS if name in results["parts"]}
     if not parts:
         raise LookupError("it has no parts")
-    sections = [_WRITERS[name](part) for name, part in parts.items()]
-    closing = [*overview.answers(sections), overview.provenance(parts)]
+    displaced = {
+        name: part
+        for name, part in results["parts"].items()
+        if name not in parts and name.partition("-")[0] in parts
+    }
+    sections = [section_of(name, part) for name, part in parts.items()]
+    sections += [_earlier(name, part) for name, part in displaced.items()]
+    closing = [*overview.answers(sections), overview.provenance(parts | displaced)]
     return [overview.summary(sections, parts), *sections, *closing]
+
+
+def _earlier(name: str, part: dict[str, Any]) -> Section:
+    """The section of a part such as run-1. Its files get that number too."""
+    kind, _, number = name.partition("-")
+    section = section_of(kind, part)
+    blocks = [
+        replace(block, name=f"{block.name}-{int(number)}", in_summary=False)
+        if isinstance(block, Figure | ResultTable)
+        else block
+        for block in section.blocks
+    ]
+    if kind in STUDIES:  # The summary has the latest answer to each of the paper's claims.
+        headline, blocks = "", [Paragraph(section.headline), *blocks]
+    else:
+        headline = f"Earlier ({number}): {section.headline}"
+    return Section(name, f"{section.title}, earlier ({number})", blocks, headline=headline)

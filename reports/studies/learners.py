@@ -6,7 +6,6 @@ from typing import Any
 
 from adversaries import Arena, lower_bound
 from checks.audits.guarantees import GUARANTEES, Place
-from checks.audits.witnesses import save_witness
 from checks.engine.result import Result
 from checks.rates.battery import DUEL, FAMILIES, SHORT_DUEL
 from checks.rates.measuring import Measurement
@@ -27,7 +26,7 @@ def audited(
     seed: int,
     effort: str,
     compared: bool,
-    witnesses: Path,
+    save: Callable[[str, str, Result], Path | None],
     run: Callable[[list[Case]], list[Any]],
 ) -> tuple[Json, dict[tuple[str, str], Path]]:
     """The part of the results, and the witness file of each method and guarantee that has one.
@@ -42,7 +41,7 @@ def audited(
         (entrant[0], name): path
         for entrant in chosen
         for name, result in audits[entrant].results.items()
-        if (path := save_witness(witnesses, *entrant, result))
+        if (path := save(*entrant, result))
     }
     rows = [
         _row(*entrant, audit) | {"chosen": entrant in chosen} for entrant, audit in audits.items()

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from checks.paper import CLAIMS
+from reports.results import read_results
 from reports.sections import sections_of
 from reports.studies.plan import SIZES
 from tests.reports.test_studies import TINY
@@ -48,7 +49,7 @@ def folder(unigrad, examples, monkeypatch):
     monkeypatch.setattr("checks.paper.CLAIMS", few)
     monkeypatch.setattr("joblib.cpu_count", lambda: 1)
     monkeypatch.setattr("adversaries.stressing.restarts.default_evaluations", lambda *_: 20)
-    monkeypatch.setattr("reports.page.site.write_site", lambda results, _: sections_of(results))
+    monkeypatch.setattr("reports.page.site.write_site", lambda out: sections_of(read_results(out)))
     monkeypatch.setattr("reports.page.markdown.write_summary", lambda *_: None)
     for effort in SIZES:
         monkeypatch.setitem(SIZES, effort, TINY)

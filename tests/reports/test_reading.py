@@ -67,7 +67,6 @@ def test_verify_hands_claims_the_table_as_it_was_read(unigrad, examples, monkeyp
     def verify_all(*_, data, **__):
         raise ValueError(f"The claims get {read_data(data).features.tolist()}")
 
-    monkeypatch.setattr("checks.sweep.find_claims", lambda *_, **__: [])
     monkeypatch.setattr("checks.sweep.verify_all", verify_all)
     words = ("verify", "--missing", "skip", "--drop", "mass")
     assert "Give --data too" in unigrad.refusal(*words)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from checks.sweep import find_claims, verify_all
+from reports.results import read_results
 from reports.sections import sections_of
 from reports.studies import STUDIES
 from reports.studies.plan import SIZES, Sizes
@@ -20,7 +21,7 @@ MEASURED = [name for name in STUDIES if name != "verdicts"]
 def measure(unigrad, monkeypatch):
     """Runs `unigrad report` and returns its results. Drawing has its own tests."""
     monkeypatch.setitem(SIZES, "quick", TINY)
-    monkeypatch.setattr("reports.page.site.write_site", lambda results, _: sections_of(results))
+    monkeypatch.setattr("reports.page.site.write_site", lambda out: sections_of(read_results(out)))
 
     def run(*words):
         unigrad("report", *words, "--effort", "quick", "--out", "page")

@@ -1,11 +1,42 @@
 """What every witness has: it is a JSON object with a format number and a kind."""
 
+import hashlib
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
+from unigrad.files import write_atomically
+
 FORMAT = 1
+
+
+def write_witness(folder: str | os.PathLike[str], name: str, text: str) -> Path:
+    """The file that holds this `text`. It is named after that too, so none replaces another."""
+    path = Path(folder, f"{_stem(name)}-{_digest(text)}.json")
+    try:
+        for known in witnesses_named(folder, name):
+            if known.read_bytes() == text.encode():
+                return known
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, text)
+    except OSError as error:
+        raise ValueError(f"Cannot save a witness in {folder}: {error.strerror}.") from None
+    return path
+
+
+def witnesses_named(folder: str | os.PathLike[str], name: str) -> list[Path]:
+    return sorted(Path(folder).glob(f"{_stem(name)}*.json"))
+
+
+def _stem(name: str) -> str:
+    """The digest tells apart names that differ only in case or in punctuation."""
+    return f"{re.sub(r'[^A-Za-z0-9+]+', '-', name).strip('-')[:80]}-{_digest(name)}"
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def read_witness(path: str | os.PathLike[str], kind: str | None = None) -> dict[str, Any]:
