@@ -28,7 +28,7 @@ def on_a_narrow_branch(x):
 
 
 def beyond_a_kink(x):
-    return Inequality(np.maximum(np.square(np.maximum(x - 1e15, 0)), 1), x * x + 1)
+    return Inequality(np.square(np.maximum(x - 1e9, 0)), x * x + 1)
 
 
 def on_long_arrays(a):
