@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import operator
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 from checks.engine.attacks import Attack
 from checks.engine.inputs.base import Input
 from checks.engine.inputs.built import Built
+from unigrad.common.user_files import is_private
 
 
 @dataclass(frozen=True)
@@ -86,8 +89,40 @@ class Claim:
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.function(*args, **kwargs)
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """One at the top of a module is pickled as a function is, and any other by its parts."""
+        module, name = (getattr(self.function, key, "") for key in ("__module__", "__qualname__"))
+        if _named(module, name) is not self:
+            return super().__reduce_ex__(protocol)
+        return operator.call, (self._finder,)
+
+    @functools.cached_property
+    def _finder(self) -> Callable[[], "Claim"]:
+        """A function that stands in for the claim, which has taken its own function's name.
+
+        pickle stores its name. cloudpickle stores all of it, if it is in a script or a notebook.
+        Both store all of it if it is in a loaded file, which no other process can import.
+        """
+        from joblib import wrap_non_picklable_objects
+
+        module, name = self.function.__module__, self.function.__qualname__
+        parts = self.name, self.function, self.about, self.inputs
+
+        def find() -> Claim:
+            found = _named(module, name)
+            return found if isinstance(found, Claim) and found.name == parts[0] else Claim(*parts)
+
+        if is_private(module):
+            return wrap_non_picklable_objects(find, keep_wrapper=False)  # type: ignore[no-any-return]
+        find.__module__, find.__qualname__ = module, f"{name}._finder"
+        return find
+
     def __repr__(self) -> str:
         return f"<Claim {self.name}>"
+
+
+def _named(module: str, name: str) -> Any:
+    return getattr(sys.modules.get(module), name, None)
 
 
 def claim(

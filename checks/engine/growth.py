@@ -14,11 +14,15 @@ from checks.engine.judge import Found, Judge, quietly
 from checks.engine.margins import Outcome
 from checks.engine.opinion import Unavailable, Values
 from checks.engine.result import brief
+from checks.engine.search.far.ladder import Climbed
 from checks.engine.search.far.routes import label_of
+from checks.engine.search.far.search import climb, far_share, rise
 from checks.engine.search.ledger import Ledger
 from checks.engine.search.stages import search
 from checks.engine.verdicts import budget_of, checked_settings, failure_of
 
+Growth = dict[str, bool | None]
+_ENDLESS = 3  # An extrapolation to this multiple of the last ratio cannot be told from no limit.
 _GROWTH = {True: "grows", False: "levels off", None: "may or may not grow"}
 
 
@@ -27,8 +31,9 @@ class HiddenConstant:
     """The largest lhs / rhs found for the claim of this `name`: its `value`, and the inputs `at`.
 
     No smaller constant will do. `by_size` gives, for each `Size`, the constant up to some lengths.
-    `grows` says for each whether it grows: True, False, or None if these lengths cannot tell.
-    `message` says what else to know.
+    `grows` says for each whether it grows: True, False, or None if the search cannot tell. It also
+    has True for any other input with which the ratio shows no limit. `message` says what else to
+    know, above all if there seems to be no constant.
     """
 
     name: str
@@ -89,6 +94,7 @@ def least_constant(claim: Claim, *, seed: int = 0, effort: str = "quick") -> Hid
         raise ValueError(f"least_constant takes a function decorated with @claim, not {claim!r}.")
     settings = checked_settings(seed, effort, None)
     rng = np.random.default_rng([seed, zlib.crc32(claim.name.encode())])
+    ledgers: list[Ledger] = []
     judges: list[RatioJudge] = []
 
     def searched(pinned: dict[int, float], share: float) -> float:
@@ -98,6 +104,7 @@ def least_constant(claim: Claim, *, seed: int = 0, effort: str = "quick") -> Hid
             search(ledger, rng)
         if failure := failure_of(ledger):
             raise ValueError(f"{claim.name} has no constant. {failure}")
+        ledgers.append(ledger)
         judges.append(judge)
         return _ratio(judge.record)
 
@@ -108,14 +115,52 @@ def least_constant(claim: Claim, *, seed: int = 0, effort: str = "quick") -> Hid
             lengths = _lengths(size)
             found = [searched({place: size.level_of(n)}, 0.5) for n in lengths]
             by_size[label] = dict(zip(lengths, np.maximum.accumulate(found).tolist(), strict=True))
+    near = max(_ratio(judge.record) for judge in judges)
+    grows = {label: _grows(list(constants.values())) for label, constants in by_size.items()}
+
+    # Far cases get a judge of their own, whose records count only if there is a constant.
+    ledger = ledgers[0]
+    ledger.judge = far = RatioJudge(claim)
+    with quietly():
+        cases = far_share(claim, budget_of(claim, effort)) if claim.about.cases else math.inf
+        climbs = climb(ledger, rng, cases, refuting=False)
+        grows |= _far_growth(climbs, near, grows)
+        if not any(grows.values()):
+            judges.append(far)
+            for one in climbs:
+                if one.closest is not None:
+                    far.evaluate(one.closest.values)
     best = max(judges, key=lambda judge: (_ratio(judge.record), judge.record is not None))
     if best.record is None:
         raise ValueError(f"No case of {claim.name} met its preconditions and was decided.")
-    grows = {label: _grows(list(constants.values())) for label, constants in by_size.items()}
-    message = best.unconfirmed + _at_an_edge(claim, best.record.values)
+    remark = _still_rising(ledger, climbs) or _at_an_edge(claim, best.record.values, grows)
+    grows = {label: does for label, does in grows.items() if does or label in by_size}
+    message = (best.unconfirmed + remark).strip()
     return HiddenConstant(
-        claim.name, _ratio(best.record), best.record.values, by_size, grows, message.strip()
+        claim.name, _ratio(best.record), best.record.values, by_size, grows, message
     )
+
+
+def _far_growth(climbs: list[Climbed], near: float, seemed: Growth) -> Growth:
+    """What the far search shows, given the `near` constant, and what `seemed` to grow."""
+    grows: Growth = {}
+    for one in climbs:
+        labels = [direction.label for direction in one.route.paces]
+        if one.may_grow(_ENDLESS) and not any(map(grows.get, labels)):
+            grows |= dict.fromkeys(labels, True)
+        # Patterns that fall short of the near search say nothing of the worst case.
+        elif len(labels) == 1 and not grows.get(labels[0]) and _ratio(one.closest) >= 0.9 * near:
+            unchallenged = one.limit is None and seemed.get(labels[0])
+            grows[labels[0]] = False if one.level else unchallenged or None
+    return grows
+
+
+def _still_rising(ledger: Ledger, climbs: list[Climbed]) -> str:
+    for factor, opening in ((_ENDLESS, "There seems to be no constant. "), (1.1, "")):
+        for one in climbs:
+            if one.may_grow(factor):
+                return f"{opening}The ratio {rise(ledger, one)}, so it may be unbounded."
+    return ""
 
 
 def _ratio(found: Found | None) -> float:
@@ -140,11 +185,11 @@ def _grows(constants: list[float]) -> bool | None:
     return True if latest >= 0.95 * earlier else None
 
 
-def _at_an_edge(claim: Claim, values: Values) -> str:
+def _at_an_edge(claim: Claim, values: Values, grows: Growth) -> str:
     for name, kind in claim.inputs.items():
         span = kind.entry if isinstance(kind, Array) else kind
         if isinstance(span, Real | Integer) and not isinstance(span, Size):
             ends = [end for end in (span.first, span.last) if end not in (span.low, span.high)]
-            if np.isin(values[name], ends).any():
+            if grows.get(name) is not False and np.isin(values[name], ends).any():
                 return f"There {name} is as far out as the search goes, so it may be unbounded."
     return ""

@@ -3,7 +3,10 @@
 import functools
 import itertools
 import operator
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
+from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,11 +127,17 @@ class Maybe:
         raise NotImplementedError
 
 
+WAIVER: ContextVar[Callable[[Any, FrameType], bool] | None] = ContextVar("waiver", default=None)
+"""While equations are being solved: given a condition and its caller, whether it is dealt with."""
+
+
 def assume(condition: Any) -> None:
     """State a precondition: a case that fails `condition`, in any entry, is discarded.
 
     It is a comparison, anything that a claim may return, or a list, tuple or generator of those.
     """
+    if (waives := WAIVER.get()) is not None and waives(condition, sys._getframe(1)):
+        return
     if isinstance(condition, Maybe | Inequality):
         condition.assumed()
     elif isinstance(condition, list | tuple | Iterator):

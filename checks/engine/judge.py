@@ -5,9 +5,7 @@ import math
 import random
 import sys
 import traceback
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
@@ -19,8 +17,11 @@ from checks.engine.inequality import Mistake, Rejected, Undecided, as_inequaliti
 from checks.engine.inputs.scalars import Draws
 from checks.engine.margins import Entry, Outcome, Reading, read
 from checks.engine.opinion import OPERATIONS, FailsExactly, SecondOpinion, Unavailable, Values
+from checks.engine.quiet import HEARD
+from checks.engine.quiet import quietly as quietly
+from checks.engine.relations.equations import waived
 from checks.engine.relations.expectation import Expectation, FreshSeeds
-from checks.engine.stability import by_nudging, survives_rounding
+from checks.engine.stability import Waived, by_nudging, near_a_solution, survives_rounding
 from checks.sharing import kept_by
 from unigrad.common.user_files import is_library
 
@@ -39,17 +40,13 @@ _NEEDS_DRAWS = (
 _ESTIMATE = (
     " The sides are means over new seeds, and differ by more than their confidence interval."
 )
+_BESIDE_A_SOLUTION = (
+    " It meets an equation only in floats, and the cases around it show that an exact solution "
+    "lies within a relative 1e-9."
+)
 _OUTSIDE_THE_DOMAIN = ("ZeroDivisionError", "ValueError: math domain", "ValueError: expected a")
 # These come from how the function is written, and not from the input.
 _MISTAKES = (Mistake, NameError, AttributeError, ImportError, TypeError, SystemExit)
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Extreme cases make NumPy and the optimisers warn. What matters shows in the outcome."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
 
 
 class Found(NamedTuple):
@@ -95,6 +92,11 @@ class Judge:
     def in_floats(self, values: Values) -> Outcome:
         """The outcome before any second opinion."""
         return self._run(values)[0]
+
+    def waiving(self, values: Values) -> Waived:
+        """A run in floats that lets the equations among the preconditions pass."""
+        with waived() as sides:
+            return Waived(self._reading(values), np.reshape(sides, (-1, 2)).T)
 
     def evaluate(self, values: Values, *, above: float = 0.0, doubt: bool = False) -> Outcome:
         """The outcome of a case. A violation whose score is not `above` this stays unconfirmed.
@@ -172,6 +174,13 @@ class Judge:
     def _run(self, values: Values) -> tuple[Outcome, Any]:
         """Also what the function returned, or ArithmeticError if rounding may have broken it."""
         self._float_runs += 1
+        HEARD.warnings.clear()
+        outcome, returned = self._called(values)
+        if HEARD.warnings and outcome.status != "mistaken":
+            return Outcome("undecided", detail=f'a solver warned "{HEARD.warnings[0]}"'), None
+        return outcome, returned
+
+    def _called(self, values: Values) -> tuple[Outcome, Any]:
         try:
             returned = self.claim.space.argument(values)
             inequalities = as_inequalities(returned)
@@ -215,6 +224,7 @@ class Judge:
         return outcome
 
     def _confirmed(self, values: Values, reading: Reading, returned: Any) -> Outcome:
+        space = self.claim.space
         if (exact := self._by_exact_check(values, reading)) is not None:
             return exact
         if isinstance(as_inequalities(returned)[0], Expectation):
@@ -233,10 +243,12 @@ class Judge:
                     outcome = Outcome("doubtful", reading, _NO_SOURCE)
             elif outcome.status == "doubtful":
                 outcome = outcome._replace(reading=reading)
+            elif outcome.status == "rejected" and near_a_solution(space, values, self.waiving):
+                outcome = Outcome("violated", reading, "floats", _BESIDE_A_SOLUTION)
         except Unavailable as why:
             if not self.deterministic:
                 return Outcome("doubtful", reading, UNREPEATABLE)
-            outcome = by_nudging(self.claim.space, values, reading, self._reading, self.solver)
+            outcome = by_nudging(space, values, reading, self._reading, self.solver)
             if outcome.status == "violated":
                 outcome = outcome._replace(note=f" It cannot be run exactly, because {why}.")
             elif outcome.status == "doubtful":

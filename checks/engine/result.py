@@ -21,7 +21,7 @@ class Result:
     `cases`: how many different cases met the preconditions and were decided.
     `tightness`: the largest lhs / rhs, with negative terms moved across, or else the witness's.
     `witness`: the inputs that refute the claim.
-    `closest`: the inputs that `lhs` and `rhs` belong to, or those that raised an error.
+    `closest`: the inputs that `lhs` and `rhs` belong to, or those of a case without a value.
     `confirmed`: how the witness was confirmed: "exact", "ball", "draws", or "floats" if it was not.
     `message`: what the verdict rests on, or why there is none.
     """
@@ -55,7 +55,7 @@ class Result:
             sides = {side: float(known[side]) for side in ("lhs", "rhs") if known[side] is not None}
             known.update(sides, verdict=Verdict(known["verdict"]))
             return cls(**known)
-        except (KeyError, TypeError, ValueError) as error:
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise ValueError(f"This is not the JSON of a Result: {error!r}.") from None
 
     def __str__(self) -> str:

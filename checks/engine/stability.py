@@ -5,10 +5,11 @@ import math
 import sys
 from collections.abc import Callable, Generator
 from contextlib import closing
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from checks.engine.inputs.base import Point
 from checks.engine.inputs.built import Built
 from checks.engine.margins import OPAQUE_ROUNDING, Outcome, Reading
 
@@ -84,3 +85,44 @@ def by_nudging(
                 "doubtful", reading, f"moving the inputs by {size:.0e} changes it. {_ADVICE}"
             )
     return Outcome("violated", reading, "floats")
+
+
+class Waived(NamedTuple):
+    """A run in which equations were let pass: its `reading`, and their left and right `sides`."""
+
+    reading: Reading | None
+    sides: Point
+
+    @property
+    def misses(self) -> Point:
+        return self.sides[0] - self.sides[1]
+
+
+def near_a_solution(
+    space: Built, values: dict[str, Any], run: Callable[[dict[str, Any]], Waived]
+) -> bool:
+    """Whether a case that meets its equations only in floats has an exact solution beside it.
+
+    The cases around it must violate the claim as it does, and miss the equations on every side.
+    Their misses must double with their distance, which rounding errors do not.
+    """
+    from scipy.optimize import nnls
+
+    here, around = run(values), []
+    if here.reading is None or not here.misses.size or here.reading.worst.score < 1e-6:
+        return False
+    for seed in range(4 * here.misses.size + 12):
+        near, far = (
+            run(space.nudged(values, size, np.random.default_rng(seed))) for size in (1e-9, 2e-9)
+        )
+        if near.reading is None or far.reading is None or near.sides.shape != far.sides.shape:
+            continue
+        if abs(far.reading.worst.gap / here.reading.worst.gap - 1) > 0.25:
+            return False
+        if near.misses.all() and np.allclose(far.misses, 2 * near.misses, rtol=1e-2, atol=0):
+            around.append(near.misses)
+    if len(around) <= here.misses.size or len({misses.size for misses in around}) > 1:
+        return False
+    # Is 0 a mixture of the misses?
+    system = np.vstack([(around / np.abs(around).max(axis=0)).T, np.ones(len(around))])
+    return bool(nnls(system, np.eye(len(system))[-1])[1] < 1e-6)

@@ -154,6 +154,8 @@ def _conclude(ledger: Ledger, verdict: Verdict, of_proof: str) -> Result:
         return result(verdict, message=of_proof + note + remarks.of_tightness(ledger))
     notes = remarks.of_cases(ledger)
     if _too_few(ledger):
+        if ledger.closest is None and counts["undecided"]:
+            result = functools.partial(result, closest=ledger.first["undecided"][0])
         met = f"Only {ledger.decided} of {counts.total()} cases met the preconditions"
         return result(Verdict.INCONCLUSIVE, message=f"{met} and were decided.{notes}{of_proof}")
     if not ledger.informative:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from checks.engine.claims import Claim
+from checks.engine.inputs.scalars import is_float
 from checks.engine.judge import Judge, quietly
 from checks.engine.result import Result, side_to_json
 from unigrad.common.witness_files import FORMAT, read_witness, witnesses_named, write_witness
@@ -33,8 +34,8 @@ def claim_witness(path: PathLike) -> dict[str, Any]:
     content = read_witness(path, "claim")
     for key, kind in (("name", str), ("inputs", dict), ("lhs", None), ("rhs", None)):
         value = content.get(key)
-        if not (isinstance(value, kind or (int, float)) or (not kind and value in ("inf", "-inf"))):
-            raise ValueError(f"The witness {path} is damaged: {key!r} is {value!r}.")
+        if not (isinstance(value, kind) if kind else is_float(value) or value in ("inf", "-inf")):
+            raise ValueError(f"The witness {path} is damaged: {key!r} is {value!r:.100}.")
     return content
 
 

@@ -69,6 +69,8 @@ class Array(Input):
             )
         if not all(axis.bounded or isinstance(axis, Size) for axis in self.axes):
             raise ValueError("For a size without an upper end, use Size(low).")
+        self.written_axes = self.axes
+        """The axes as the claim gave them."""
         self.entry = entry
         self.largest = tuple(axis.last for axis in self.axes)
         self.free = [i for i, axis in enumerate(self.axes) if axis.low < axis.high]

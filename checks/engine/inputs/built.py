@@ -4,18 +4,20 @@ import functools
 import inspect
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from checks.engine.inputs.arrays import lengths_agree, shorten
+from checks.engine.inputs.arrays import Array, InBall, Reals, lengths_agree, shorten
 from checks.engine.inputs.base import Accepts, Input, Lift, Point, Settings
 from checks.engine.inputs.scalars import Choice, Given, Integer, Real, Size
 from checks.engine.numbers.calls import version
 
 MOST_CORNERS = 400
+_CORNER_NUMBERS = 20_000_000  # in all of them
 
 
 class Parts(Input):
@@ -50,12 +52,15 @@ class Parts(Input):
 
     def at_lengths(self, value: Any, lengths: Mapping[Any, int], rng: np.random.Generator) -> Any:
         seeds = rng.integers(2**32, size=len(self.parts))
-        if rng.random() < 0.3:  # With one seed, the arrays line up with each other.
+        if lined_up := rng.random() < 0.4:  # With one seed, the arrays get one pattern.
             seeds[:] = seeds[:1]
-        return {
-            name: part.at_lengths(value[name], lengths, np.random.default_rng(seed))
-            for seed, (name, part) in zip(seeds, self.parts.items(), strict=True)
-        }
+        longer = {}
+        for seed, (name, part) in zip(seeds, self.parts.items(), strict=True):
+            longer[name] = part.at_lengths(value[name], lengths, np.random.default_rng(seed))
+            signed = isinstance(part, Reals | InBall) and part.entry.low == -part.entry.high
+            if lined_up and signed and rng.random() < 0.5:  # as a comparator opposes a gradient
+                longer[name] = np.negative(longer[name]).tolist()
+        return longer
 
     def in_use(self, point: Point) -> NDArray[np.bool_]:
         point = point[self._sources]
@@ -103,13 +108,14 @@ class Parts(Input):
     def corners(self) -> list[Point]:
         options = [part.corners() for part in self.parts.values()]
         counts = [len(option) for option in options]
-        if math.prod(counts) <= MOST_CORNERS:
+        most = min(MOST_CORNERS, max(_CORNER_NUMBERS // max(self.width, 1), 4))
+        if math.prod(counts) <= most:
             picks = list(itertools.product(*map(range, counts)))
         else:
-            picks = [tuple(k % count for count in counts) for k in range(min(max(counts), 50))]
-            picks += (
-                np.random.default_rng(0).integers(counts, size=(MOST_CORNERS, len(counts))).tolist()
-            )
+            picks = [
+                tuple(k % count for count in counts) for k in range(min(max(counts), 50, most))
+            ]
+            picks += np.random.default_rng(0).integers(counts, size=(most, len(counts))).tolist()
         return [
             np.concatenate(
                 [np.empty(0), *(option[k] for option, k in zip(options, pick, strict=True))]
@@ -188,6 +194,31 @@ class Built(Parts):
         for name, part in self.parts.items():
             inner = part.paths() if isinstance(part, Built) else [((), part)]
             yield from (((name, *path), leaf) for path, leaf in inner)
+
+    def lengths_apart(self, value: Any) -> str:
+        """Words for an `Integer` that serves as a length, and has two values in a case. Or ""."""
+        first: dict[Input, tuple[str, int]] = {}
+        for path, kind in self.paths():
+            name, entry = ".".join(path), functools.reduce(operator.getitem, path, value)
+            if isinstance(kind, Array):
+                uses = zip(kind.written_axes, np.shape(entry), strict=True)
+            else:
+                uses = zip([kind], [entry], strict=True)
+            for axis, length in uses:
+                if axis in self._integer_lengths:
+                    other, other_length = first.setdefault(axis, (name, length))
+                    if other_length != length:
+                        return (
+                            f"one Integer is {other_length} for {other} and {length} for {name}, "
+                            "since each use draws its own length. For one length, make it a "
+                            "Size(low, high), and for two, write two Integers"
+                        )
+        return ""
+
+    @functools.cached_property
+    def _integer_lengths(self) -> set[Input]:
+        arrays = (kind for kind in self.leaves() if isinstance(kind, Array))
+        return {axis for array in arrays for axis in array.written_axes if type(axis) is Integer}
 
     def keywords(self, value: Any) -> dict[str, Any]:
         """What `build` gets for a JSON `value`."""

@@ -21,9 +21,10 @@ class Square(Array):
     def __init__(self, size: int | Integer, entry: Real) -> None:
         if isinstance(size, tuple):
             raise ValueError(f"The size of a square matrix is one length, not {size!r}.")
-        if type(size) is Integer and size.bounded:
-            size = Size(size.low, size.high)
-        super().__init__((size, size), entry)
+        side = Size(size.low, size.high) if type(size) is Integer and size.bounded else size
+        super().__init__((side, side), entry)
+        if isinstance(size, Integer):
+            self.written_axes = [size, size]
         self._above = 1 - np.tri(self.largest[0])
         self._identity = np.eye(self.largest[0])
 
@@ -72,7 +73,7 @@ class Symmetric(Square):
 
     def filled(self, array: Point, shape: tuple[int, ...], rng: np.random.Generator) -> Point:
         basis, ends = rng.integers(_BASES), self.spectrum
-        values = self._diagonal.filled(np.linalg.eigvalsh(array), shape[:1], rng)
+        values = self._diagonal.filled(np.linalg.eigvalsh(array).astype(float), shape[:1], rng)
         return self._composed(np.clip(values, ends.first, ends.last), _basis(basis, shape[0], rng))
 
     def _composed(self, values: Point, turn: Point) -> Point:

@@ -3,6 +3,7 @@
 import json
 import math
 import numbers
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -17,6 +18,11 @@ _LOG_EDGE = 1e-30
 
 def is_real(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def is_float(value: Any) -> bool:
+    """Whether it is a real number that a float can hold, unlike an integer of 400 digits."""
+    return is_real(value) and (isinstance(value, float) or abs(value) <= sys.float_info.max)
 
 
 def rounder(value: float) -> Iterator[float]:
@@ -138,7 +144,7 @@ class Real(Input):
         return values
 
     def check(self, value: Any, settings: Settings | None) -> Any:
-        if not (is_real(value) and self.contains(value)):
+        if not (is_float(value) and self.contains(value)):
             raise ValueError(f"{value!r} is not a number {self}")
         return float(value)
 
@@ -277,7 +283,7 @@ class Integer(Input):
         sign = 1 if value > base else -1
         steps = [0, 1, 2, 3, 4, *(2**k for k in range(3, abs(value - base).bit_length()))]
         options = [base + sign * step for step in steps]
-        options += [int(v) for v in rounder(float(value))]
+        options += [int(v) for v in rounder(float(value))] if is_float(value) else []
         for option in dict.fromkeys(options):
             if abs(option) < abs(value) and self.low <= option <= self.high and accepts(option):
                 return option

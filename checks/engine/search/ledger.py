@@ -16,11 +16,13 @@ from checks.engine.judge import Found, Judge
 from checks.engine.margins import Outcome
 from checks.engine.opinion import Values
 from checks.engine.search.trivial import triviality
+from checks.engine.stability import Waived
 
 INVALID = -3000.0
 """The score of a case that has no reading, below that of any case that has."""
 _HOPELESS = 200  # If so many cases fail and none does anything else, the search ends.
 _HUGE = 1e7
+_KEPT_NUMBERS = 4_000_000  # in the points that are remembered
 _TROUBLE = ("violated", "mistaken", "failed", "doubtful")
 _SAMPLED = {1, 2, 3, 5, 9, 20, 50, 120, 300, 500, 700, 900}
 
@@ -66,15 +68,19 @@ class Ledger:
         self.visited: list[tuple[float, Point]] = []
         self._rank = (False, False, 0.0, INVALID)
         self._seen: dict[bytes, Outcome] = {}
-        self._repeats = 0
+        self._most_visited = min(max(_KEPT_NUMBERS // max(self.space.width, 1), 8), 4000)
+        self._repeats = self._waived = self._out_of_memory = 0
         self._trusted = 0.0
 
     @property
     def used(self) -> float:
         # Repeats cost a little, so that a search of a small range comes to an end.
         repeats = self._repeats / (50 if self.claim.about.cases else 2)
-        second_opinions = 0 if self.claim.about.cases else self.judge.work
-        return len(self._seen) + repeats + second_opinions
+        # A solver needs many runs for a case, so without a cap each counts for a third.
+        other_runs = (
+            self._waived if self.claim.about.cases else self.judge.work - self._waived / 1.5
+        )
+        return len(self._seen) + repeats + other_runs
 
     @property
     def left(self) -> int:
@@ -110,16 +116,30 @@ class Ledger:
 
     def at(self, point: Point) -> Outcome:
         """Evaluate the case at a point of the unit cube."""
-        point = np.fmin(np.fmax(point, 0.0), 1.0)
-        for place, level in self.pinned.items():
-            point[place] = level
-        before = len(self._seen)
+        point, before = self._allowed(point), len(self._seen)
         outcome = self.examine(self.space.decode(point, self.settings))
         if outcome.reading is not None and len(self._seen) > before:
             self.visited.append((outcome.reading.worst.score, point))
-            if len(self.visited) > 4000:
-                self.visited = sorted(self.visited, key=lambda pair: -pair[0])[:500]
+            if len(self.visited) > self._most_visited:
+                self.visited.sort(key=lambda pair: -pair[0])
+                del self.visited[self._most_visited // 8 :]
         return outcome
+
+    def _allowed(self, point: Point) -> Point:
+        point = np.fmin(np.fmax(point, 0.0), 1.0)
+        for place, level in self.pinned.items():
+            point[place] = level
+        return point
+
+    def values_at(self, point: Point) -> Values:
+        return dict(self.space.decode(self._allowed(point), self.settings))
+
+    def waiving(self, values: Values) -> Waived:
+        """Run a case with its equations let pass. Raises `Spent` when the budget is."""
+        if self.left <= 0:
+            raise Spent
+        self._waived += 1
+        return self.judge.waiving(values)
 
     def score(self, point: Point) -> float:
         reading = self.at(point).reading
@@ -152,11 +172,14 @@ class Ledger:
         return outcome
 
     def record(self, values: Values, outcome: Outcome) -> None:
+        if outcome.status == "violated" and (apart := self.space.lengths_apart(values)):
+            outcome = Outcome("doubtful", outcome.reading, apart)
         status, reading, detail, note = outcome
         self.counts[status] += 1
         self.first.setdefault(status, (values, outcome))
         nothing_works = self.counts["failed"] == self.counts.total() == _HOPELESS
-        if status == "mistaken" or nothing_works:
+        self._out_of_memory += status == "failed" and detail.startswith("MemoryError")
+        if status == "mistaken" or nothing_works or self._out_of_memory >= 3:
             self.budget = 0
         if reading is None:
             return

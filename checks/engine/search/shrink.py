@@ -68,7 +68,7 @@ def _shrunk(
 
     def offered(option: Values) -> bool:
         nonlocal values
-        if (key := key_of(option)) in refused:
+        if (key := key_of(option)) in refused or space.lengths_apart(option):
             return False
         pay(option)
         if accepted := accepts(option):

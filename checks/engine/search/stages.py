@@ -8,11 +8,14 @@ from checks.engine.opinion import Values
 from checks.engine.search.drawing import draw
 from checks.engine.search.ledger import Ledger
 from checks.engine.search.optimise import improve, seek_informative
+from checks.engine.search.solving import has_equations, solve
+
+_MOST_NUMBERS = 200_000_000  # in all the cases of a quick search
 
 
 def default_budget(width: int, effort: str) -> int:
     """How many cases a claim gets if it does not set its own cap."""
-    quick = min(3000 + 400 * width, 20_000)
+    quick = min(3000 + 400 * width, 20_000, max(_MOST_NUMBERS // max(width, 1), 20))
     return quick if effort == "quick" else 10 * quick
 
 
@@ -45,6 +48,9 @@ def search(ledger: Ledger, rng: np.random.Generator) -> None:
         while ledger.witness is None:
             ledger.at(space.sample(rng))
     with ledger.stage(budget):
+        if ledger.witness is None and has_equations(ledger, own := rng.spawn(1)[0]):
+            with ledger.stage(0.8 * ledger.left):
+                solve(ledger, own)
         while not ledger.visited:
             ledger.at(space.sample(rng))
         if not ledger.informative and ledger.witness is None:

@@ -66,10 +66,7 @@ def doubling(k):
 
 
 # Traps. The verdict may follow the code as written, but the message must point at the cause.
-LENGTH = Integer(1, 5)
-
-
-@claim("cauchy-schwarz", x=Reals(LENGTH, -1, 1), y=Reals(LENGTH, -1, 1))
+@claim("cauchy-schwarz", x=Reals(Integer(1, 5), -1, 1), y=Reals(Integer(1, 5), -1, 1))
 def cauchy_schwarz(x, y):
     """The two lengths are drawn apart and a length of 1 broadcasts."""
     return Inequality(np.sum(x * y), np.linalg.norm(x) * np.linalg.norm(y))

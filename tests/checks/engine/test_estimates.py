@@ -10,9 +10,11 @@ from checks import (
     Draws,
     Expectation,
     Inequality,
+    Integer,
     Real,
     Reals,
     Size,
+    assume,
     claim,
     least_constant,
     replay,
@@ -98,6 +100,34 @@ def test_the_constant_and_whether_it_grows(power, value, grows):
     found = least_constant(weighted)
     assert found.value == pytest.approx(value, abs=1e-3) and found.grows == {"len(a)": grows}
     assert found.by_size["len(a)"][1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("rate", "bounded"),
+    [
+        (lambda T: np.sqrt(T), False),
+        (lambda T: T**0.4 * np.log(2 + T), False),
+        (lambda T: np.sqrt(T) * np.log(2 + T), True),
+    ],
+)
+def test_a_product_of_bounds_has_a_constant_only_at_the_right_rate(rate, bounded):
+    positive = Real(0, math.inf, open=True)
+
+    @claim("c", T=Integer(1, math.inf), a=positive, b=positive)
+    def product(T, a, b):
+        assume(a <= 2 * np.sqrt(T) + 1 and b <= np.log(T) + 3)
+        return Inequality(a * b, rate(T))
+
+    found = least_constant(product)
+    assert ("may be unbounded" in found.message) != bounded
+    assert not bounded or found.value == pytest.approx(9 / math.log(3), rel=1e-3)
+
+
+def test_a_ratio_that_levels_off_late_has_a_constant_and_a_logarithm_has_none():
+    found = least_constant(claim("c", T=Integer(1, math.inf))(lambda T: Inequality(np.log(T), 1)))
+    assert found.grows == {"T": True} and "no constant" in found.message
+    found = least_constant(claim("c", T=Size(1))(lambda T: Inequality(T, T + 100)))
+    assert found.grows == {"T": False} and 0.99 < found.value < 1
 
 
 def test_rounding_does_not_raise_the_constant_and_an_edge_is_named():

@@ -57,6 +57,17 @@ def test_a_size_is_drawn_once_and_an_integer_once_for_each_input():
     assert (1, 4, 1, 1) in lengths(Integer(1, 4))
 
 
+def test_one_integer_with_two_lengths_refutes_nothing():
+    def dot(k, x, y):
+        return Inequality(k * np.sum(x * y), np.linalg.norm(x) * np.linalg.norm(y))
+
+    vector = Reals(Integer(1, 2), -1, 1)
+    true = searched(lambda x, y: dot(1, x, y), x=vector, y=vector)
+    assert true.verdict == "inconclusive" and "make it a Size" in true.message
+    witness = searched(lambda x, y: dot(1.1, x, y), x=vector, y=vector).witness
+    assert len(witness["x"]) == len(witness["y"])
+
+
 def test_a_witness_shrinks_in_all_inputs_at_once_and_replays_only_whole(tmp_path):
     T = Size(1, 9)
 

@@ -48,6 +48,8 @@ def test_a_repaired_claim_outlives_its_witness(path):
         (lambda text: text.replace('"format": 1', '"format": 2'), "format 2"),
         (lambda text: text.replace('"claim"', '"stress"'), "kind"),
         (lambda text: text.replace('"lhs"', '"left"'), "damaged"),
+        (lambda text: text.replace('"lhs"', f'"lhs": {10**400}, "left"'), "damaged"),
+        (lambda text: json.dumps(json.loads(text) | {"inputs": {"x": [10**400] * 3}}), "outside"),
         (lambda text: text.replace("lem:a/b", "os:system"), "Give the file"),
         (lambda text: text.replace('"x": [', '"x": [1,'), "outside the range"),
     ],

@@ -3,7 +3,7 @@
 import itertools
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from checks.engine.search.optimise import TIE
 
 # In doublings: how far a route goes if a case grows with it, if it does not, and for a real number.
 _LONG, _HUGE, _REAL = 12, 40, 64
+_LEAP = 8  # The doublings between two cases beyond _HUGE.
 _ORDINARY = 13  # The near search goes as far as this with integers.
 _GROWN = 8 * LEAST_COST
 _MOST_BYTES = 400e6
@@ -37,6 +38,12 @@ class Climbed(NamedTuple):
     """The last four ratios, if they were still rising when the budget ended."""
     limit: float | None
     """Where they are heading."""
+    level: bool = False
+    """Whether the last two rungs added under 1% to the highest ratio."""
+
+    def may_grow(self, factor: float) -> bool:
+        """Whether the ratio is heading for more than this multiple of where it was."""
+        return self.limit is not None and self.limit > factor * self.ratios[-1]
 
 
 class Climber(NamedTuple):
@@ -100,31 +107,37 @@ class Ladder:
         rung, highest = max(self._best), max(c.score for c in self._best.values())
         closest = self._found(min(k for k, c in self._best.items() if c.score >= highest - 1e-3))
         top = self._sight(rung).values
-        return Climbed(self.route, rung, top, closest, self._obstacle, rising, limit)
+        level = any(c.score >= highest - 0.01 for k, c in self._best.items() if k <= rung - 2)
+        return Climbed(self.route, rung, top, closest, self._obstacle, rising, limit, level)
 
     def _ascend(self, climbers: list[Climber]) -> bool:
         """Whether it came to the end of the range, or to where the ratio stopped rising."""
         rungs = self.route.rungs()
         for rung in rungs:
             doublings = rung * self.route.bits
-            if self.route.whole and doublings > _HUGE and rung % 8 and rung != rungs[-1]:
+            if self.route.whole and doublings > _HUGE and rung % _LEAP and rung != rungs[-1]:
                 continue
+            if self.route.whole and doublings > _HUGE and not self.probe.refuting:
+                return False
             climbers = [c for c in climbers if can_go_on(c.last, c.before, self.probe.most)]
             if not climbers or (
                 self.probe.judge.solver and self._best and not self._ordinary(rung)
             ):
                 return False
             climbers = [self._step(c, rung) for c in self._chosen(climbers, doublings)]
+            if rung - 1 in self._best and climbers[0].score == -math.inf:
+                climbers[0] = self._admitted(climbers[0], rung)
             best = max(climbers, key=lambda climber: climber.score)
-            assert best.last is not None
-            if best.last.reading is not None:
+            sight = best.last
+            assert sight is not None
+            if sight.reading is not None:
                 if (tuned := self._tuned(best, rung)).score > best.score:
                     climbers.append(best := tuned)
                 self._best[rung] = best
             elif self._best and all(c.last and c.last.trouble for c in climbers):
-                self._obstacle = best.last.trouble
+                self._obstacle = sight.trouble
                 if self._ordinary(rung) or len(climbers) > 1:
-                    self.probe.confirm_failure(best.last)
+                    self.probe.confirm_failure(sight)
                 return False
             costs = [c.last.cost for c in climbers if c.last]
             goal = _REAL if not self.route.whole else _LONG if max(costs) > _GROWN else _HUGE
@@ -136,7 +149,7 @@ class Ladder:
         return rung * self.route.bits <= (_ORDINARY if self.route.whole else _HUGE)
 
     def _is_rising(self, rung: int) -> bool:
-        scores = [climber.score for climber in self._best.values()][-3:]
+        scores = [climber.score for climber in self._best.values()][-max(3, rung // 8) :]
         return rung in self._best and scores[-1] > max(scores[0] + 1e-4, -700)
 
     def _allowance(self, climbers: list[Climber], doublings: int) -> int:
@@ -164,40 +177,67 @@ class Ladder:
             return Climber(climber.recipe, Sight({}, None, 0, 0, "floats go no further"))
         return Climber(climber.recipe, probe.look(values, self._ordinary(rung)), climber.last)
 
-    def _tuned(self, climber: Climber, rung: int) -> Climber:
+    def _moved(self, climber: Climber, rung: int, moves: np.ndarray) -> Climber:
+        """The climber on the same rung, with each follower scaled by 2 ** its move."""
+        recipe, doublings = climber.recipe, rung * self.route.bits
+        # Half of a move is taken to be a change of slope, to be repeated on the next rung.
+        turns = moves / 2 / (_LEAP if doublings > _HUGE else self.route.bits)
+        shifts, slopes = recipe.shifts + moves - turns * doublings, recipe.slopes + turns
+        moved = recipe._replace(shifts=(*shifts.tolist(),), slopes=(*slopes.tolist(),))
+        return self._step(Climber(moved, climber.before), rung)
+
+    def _runs(self, climber: Climber, rung: int) -> int:
+        """How many cases a climber may spend on moving its followers."""
+        allowance = self._allowance([climber], rung * self.route.bits)
+        return min(allowance, 20 * len(climber.recipe.shifts))
+
+    def _admitted(self, climber: Climber, rung: int) -> Climber:
+        """A follower that runs along a precondition may overshoot it. So look for a way back in."""
+        rng = np.random.default_rng(rung)
+        for size in np.geomspace(0.03, 3, self._runs(climber, rung)):
+            tried = self._moved(climber, rung, size * rng.normal(size=len(climber.recipe.shifts)))
+            if tried.score > -math.inf:
+                return tried
+        return climber
+
+    def _tuned(self, climber: Climber, rung: int, reach: float = 1.0) -> Climber:
         """The climber with the real numbers that follow the route at their best for this rung."""
         from scipy.optimize import minimize
 
-        recipe, doublings, best = climber.recipe, rung * self.route.bits, climber
-        count = len(recipe.shifts)
-        runs = min(self._allowance([climber], doublings), 20 * count)
+        best, runs, count = climber, self._runs(climber, rung), len(climber.recipe.shifts)
         if runs < 2 * count + 2:
             return climber
 
         def cost(moves: np.ndarray) -> float:
             nonlocal best
-            # Half of a move is taken to be a change of slope, to be repeated on the next rung.
-            turns = moves / 2 / self.route.bits
-            shifts, slopes = recipe.shifts + moves - turns * doublings, recipe.slopes + turns
-            moved = recipe._replace(shifts=(*shifts.tolist(),), slopes=(*slopes.tolist(),))
-            tried = self._step(Climber(moved, climber.before), rung)
+            tried = self._moved(climber, rung, moves)
             best = max(best, tried, key=lambda one: one.score)
-            return -math.asinh(max(tried.score, INVALID))
+            # Where no case is decided, the cost slopes back toward the start.
+            return -math.asinh(tried.score) if tried.score > INVALID else 10 + abs(moves).sum()
 
-        simplex = np.vstack([np.zeros(count), np.eye(count)])
-        options = {"maxfev": runs, "initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-6}
-        minimize(cost, simplex[0], method="Nelder-Mead", options=options)
+        start = np.zeros(count)
+        if self.ledger.counts["rejected"] and runs >= 12 * count:
+            # A simplex stalls against a precondition, where a line search does not.
+            options: dict[str, Any] = {"maxfev": runs, "xtol": 1e-2 * reach}
+            bounds = [(-2 * reach, 2 * reach)] * count
+            minimize(cost, start, method="Powell", bounds=bounds, options=options)
+        else:
+            simplex = np.vstack([start, reach * np.eye(count)])
+            options = {"maxfev": runs, "initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-6}
+            minimize(cost, start, method="Nelder-Mead", options=options)
         return best
 
     def _descend(self, rungs: list[int]) -> None:
         """A ratio also rises if the recipes improved on the way. So try the last lower down."""
         recipe = self._best[rungs[-1]].recipe
-        self._last_unit = self.probe.spent + 6 * self._share + 2 * self.probe.most
+        self._last_unit = self.probe.spent + 10 * self._share + 2 * self.probe.most
         for rung in reversed(rungs[:-1]):
             climber = self._step(Climber(recipe), rung)
             if math.isfinite(climber.score):
                 climber = self._tuned(climber, rung)
             self._best[rung] = max(self._best[rung], climber, key=lambda one: one.score)
+        for rung in rungs:  # An extrapolation magnifies small errors.
+            self._best[rung] = self._tuned(self._best[rung], rung, reach=0.05)
 
     def _ratios(self) -> dict[int, float]:
         return {k: math.exp(c.score) for k, c in self._best.items() if abs(c.score) < 700}

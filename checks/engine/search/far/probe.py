@@ -74,6 +74,8 @@ class Probe:
             outcome = self._vetted(values, outcome, ordinary, lost)
         elif lost and (outcome.status == "failed" or abs(score) > _ONE_SIDED):
             outcome = Outcome("undecided", detail=f"floats {lost}")
+        elif score > _ONE_SIDED:
+            outcome = Outcome("undecided", detail="the ratio is infinite in floats")
         if outcome.reading is not None and outcome.status in ("holds", "violated"):
             self._count(values, outcome)
             sight = Sight(values, outcome.reading, cost, peak)

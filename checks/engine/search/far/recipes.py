@@ -50,7 +50,7 @@ class Maker:
         values, lengths = recipe.base, {}
         rng, doublings = np.random.default_rng(recipe.seed), rung * self.route.bits
         for (_, kind, path, end), pace in self.route.paces.items():
-            factor: float = 2 ** int(doublings * pace)
+            factor: float = round(2 ** (doublings * pace))
             if not self.route.whole:
                 factor = float(factor)
             elif recipe.uneven:

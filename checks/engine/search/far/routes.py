@@ -54,7 +54,7 @@ class Route(NamedTuple):
 
     def rungs(self) -> range:
         """From the first in range to the end of the range, or to about 1e100."""
-        kind, end, last = self.lead.kind, self.lead.end, 332 // self.bits
+        kind, end, last = self.lead.kind, self.lead.end, 328 // self.bits
         if not isinstance(kind, Integer):
             return range(1, last + 1)
         near, far = (kind.low, kind.high) if end > 0 else (-kind.high, -kind.low)

@@ -8,6 +8,7 @@ _FIRST = 4  # Below this rung, lengths are too short to show a rate.
 _LEAST_RISE = 1e-3
 # A remainder like 1 / log T has the slope 1/2, and 1 / log log T about 0.7.
 _SETTLING = 0.62
+_STEADY = 0.9  # Steps that shrink no more than this may be a logarithm's, with noise.
 
 
 def rising_rungs(ratios: Mapping[int, float]) -> list[int]:
@@ -40,6 +41,8 @@ def limit_of(ratios: Sequence[float]) -> float:
     settles. So the reciprocal is extrapolated too, and the lower limit is taken.
     """
     direct, _ = _extrapolated(ratios)
+    if ratios[3] - ratios[2] > _STEADY * (ratios[1] - ratios[0]):
+        direct = math.inf
     reciprocal, slope = _extrapolated([-1 / ratio for ratio in ratios])
     first, _, last = (math.log(b / a) for a, b in itertools.pairwise(ratios))
     if reciprocal < 0 and slope <= _SETTLING and last < 0.97 * first:
