@@ -21,8 +21,8 @@ Value = TypeVar("Value")
 _POLL = 0.05  # seconds between two looks
 _GRACE = 5.0  # seconds of interrupting in vain, after which the user is told
 _IDLE_POLLS = 20  # with nothing to watch, after which the thread ends
-# Time in numba's compiler, or at a debugger's prompt, is not the learner's.
-_EXCUSED = ("numba.core.dispatcher", "bdb")
+# Time in numba's compiler, in an import, or at a debugger's prompt is not the user's code's.
+_EXCUSED = ("numba.core.dispatcher", "importlib._bootstrap", "bdb")
 # It wakes the main thread from a sleep or a lock. Programs ignore it by default, so it harms none.
 _WAKE = getattr(signal, "SIGURG", None)
 
@@ -68,7 +68,7 @@ class Watch:
             before, self._waited = self._waited, self._waited + elapsed
             if before < self.timeout + _GRACE <= self._waited:
                 where = f" ({self.place})" if self.place else ""
-                print(f"unigrad: the learner hangs{where} and will not stop.", file=sys.stderr)
+                print(f"unigrad: your code hangs{where} and will not stop.", file=sys.stderr)
         else:
             step = self.step
             self._waited = self._waited + elapsed if step == self._seen else 0.0
@@ -76,12 +76,13 @@ class Watch:
             if self._waited < self.timeout / 2 or not (top := sys._current_frames().get(thread)):
                 return
             stack = list(traceback.walk_stack(top))
+            codes = [frame.f_code for frame, _ in stack] + [Watch.run.__code__]
+            stack = stack[: codes.index(Watch.run.__code__)]
             if any(frame.f_globals.get("__name__") in _EXCUSED for frame, _ in stack):
                 self._waited = 0.0
             if self._waited < self.timeout:
                 return
-            outside = [frame.f_code for frame, _ in stack] + [Watch.run.__code__]
-            self.place = place_in(reversed(stack[: outside.index(Watch.run.__code__)]))
+            self.place = place_in(reversed(stack))
             self.expired = True
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Hung))
         if _WAKE and thread == threading.main_thread().ident and signal.getsignal(_WAKE) is _wake:

@@ -61,7 +61,8 @@ def law(fit: dict[str, Any]) -> str:
 
 def broke(finding: dict[str, Any]) -> str:
     """Of a finding as JSON, with the name of its method."""
-    return f"{finding['method']} broke in round {finding['round']:,}: {finding['message']}"
+    when = f" in round {finding['round']:,}" if finding["round"] else ""
+    return f"{finding['method']} broke{when}: {finding['message']}"
 
 
 def replay_command(witness: str, method: str) -> str:

@@ -17,6 +17,7 @@ from checks.engine.inequality import Mistake, Rejected, Undecided, as_inequaliti
 from checks.engine.inputs.scalars import Draws
 from checks.engine.margins import Entry, Outcome, Reading, read
 from checks.engine.opinion import OPERATIONS, FailsExactly, SecondOpinion, Unavailable, Values
+from checks.engine.progress import noted
 from checks.engine.quiet import HEARD
 from checks.engine.quiet import quietly as quietly
 from checks.engine.relations.equations import waived
@@ -182,7 +183,7 @@ class Judge:
 
     def _called(self, values: Values) -> tuple[Outcome, Any]:
         try:
-            returned = self.claim.space.argument(values)
+            returned = noted(self.claim.space.argument, values)
             inequalities = as_inequalities(returned)
             if any(isinstance(entry, Expectation) for entry in inequalities):
                 self.estimates = True

@@ -12,6 +12,18 @@ class SweepError(ValueError):
     """The workers could not do the sweep. The cases that finished are stored."""
 
 
+class Lost(Exception):
+    """A case has no result, because it hung or ended its process.
+
+    `deed` says which and where, `inputs` are those of the claim that was running, if they are
+    known, and `remedy` is a sentence.
+    """
+
+    def __init__(self, deed: str, inputs: dict[str, Any] | None = None, remedy: str = "") -> None:
+        super().__init__(deed, inputs, remedy)
+        self.deed, self.inputs, self.remedy = deed, inputs, remedy
+
+
 @dataclass(frozen=True)
 class Case:
     """The call of `function` with the keyword `arguments`. It returns JSON.

@@ -3,6 +3,7 @@
 import functools
 import importlib
 import json
+import math
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -12,10 +13,12 @@ from typing import Any
 from checks.engine.catalogue import load_claims, select
 from checks.engine.claims import Claim
 from checks.engine.inputs.scalars import Given
-from checks.engine.result import Result
+from checks.engine.inputs.tables import removing_copies
+from checks.engine.result import Result, Verdict, brief
 from checks.engine.verdicts import budget_of, checked_settings, decide
 from checks.engine.witness import PathLike, save_witness, stored_inputs
-from checks.sweep.cases import Case
+from checks.sweep.cases import Case, Lost
+from checks.sweep.hangs import watched
 from checks.sweep.keys import Snapshot
 from checks.sweep.runner import may_recall, run_cases
 from checks.sweep.sources import with_neighbours
@@ -24,6 +27,9 @@ from checks.sweep.worker import SWEEP
 
 # A claim with a cap is taken to run a learner for each case, and any other to be a formula.
 _CAPPED_COST = 100
+# The seconds that one case may take. A user's formula is run thousands of times. A case of the
+# paper, or of a claim with a cap or a search of its own, may play a learner on a busy machine.
+_FORMULA_SECONDS, _PLAY_SECONDS = 20.0, 600.0
 
 
 def _load(source: str | None) -> list[Claim]:
@@ -58,20 +64,32 @@ def find_claims(names: Iterable[str] = (), *, files: Iterable[PathLike] = ()) ->
 
 
 def verify_one(
-    source: str | None, name: str, settings: dict[str, Any], stored: list[dict[str, Any]]
+    source: str | None,
+    name: str,
+    settings: dict[str, Any],
+    stored: list[dict[str, Any]],
+    timeout: float | None,
 ) -> dict[str, Any]:
     """The case that a worker runs. It finds the claim by name, since claims may be closures."""
     claim = next((claim for claim in _loaded_for(source, SWEEP.get()) if claim.name == name), None)
     if claim is None:
         raise ValueError(f"{source or 'The paper'} no longer has a claim named {name!r}.")
-    return decide(claim, settings, stored).to_json()
+    is_formula = source and not (claim.about.cases or claim.attack)
+    seconds = timeout or (_FORMULA_SECONDS if is_formula else _PLAY_SECONDS)
+    with removing_copies():
+        return watched(name, seconds, lambda: decide(claim, settings, stored)).to_json()
 
 
 def claim_case(
-    name: str, settings: dict[str, Any], source: str | None = None, *needs: Path
+    name: str,
+    settings: dict[str, Any],
+    source: str | None = None,
+    *needs: Path,
+    timeout: float | None = None,
 ) -> Case:
     """The case that verifies one claim, and not those under it. It `needs` these files."""
-    arguments: dict[str, Any] = {"source": source, "name": name, "settings": settings, "stored": []}
+    arguments: dict[str, Any] = {"source": source, "name": name, "settings": settings}
+    arguments |= {"stored": [], "timeout": timeout}
     return Case(f"{__name__}:verify_one", arguments, needs, complete=source is None)
 
 
@@ -82,6 +100,8 @@ def verify_all(
     seed: int = 0,
     effort: str = "quick",
     data: PathLike | None = None,
+    reading: dict[str, Any] | None = None,
+    timeout: float | None = None,
     witnesses: PathLike | None = None,
     save: Callable[[PathLike, Result], object] = save_witness,
     jobs: int | None = None,
@@ -96,9 +116,16 @@ def verify_all(
     and `on_recalled` as for `run_cases`. The claims in `files` may read anything, so they are run
     afresh unless `resume` is True. `on_done` is called with each result as it arrives, and `save`
     with `witnesses` and each refutation. The results are in the order of the claims' definitions.
+
+    `reading` holds options of `read_data` for `data`. A claim that ends its process, or spends more
+    than `timeout` seconds on one case, is inconclusive.
     """
+    if timeout is not None and not 0 < timeout < math.inf:
+        raise ValueError(f"The timeout is a number of seconds above 0, not {timeout!r}.")
     on_disk = data is not None and os.path.exists(data)
     settings = checked_settings(seed, effort, os.path.abspath(data) if data and on_disk else data)
+    if reading:
+        settings["data"] = {"file": settings["data"], "reading": reading}
     data_files = [] if data is None else [Path(data)] if on_disk else _named_data(data)
     located = locate(names, files)
     snapshot = Snapshot()
@@ -109,7 +136,7 @@ def verify_all(
         needs = with_neighbours([Path(source)], Path(source).parent) if source else []
         needs += data_files if reads_data else []
         told = settings if reads_data else settings | {"data": None}
-        case = claim_case(claim.name, told, source, *needs)
+        case = claim_case(claim.name, told, source, *needs, timeout=timeout)
         stored = stored_inputs(witnesses, claim.name)
         # A witness that this very case found and saved must not make a resumed sweep differ.
         earlier = recall(snapshot.key(case)) if may_recall(case, resume) and stored else None
@@ -126,8 +153,23 @@ def verify_all(
         if on_done is not None:
             on_done(result)
 
+    def inconclusive(case: Case, lost: Lost) -> dict[str, Any]:
+        claim = next(claim for claim, _ in located if claim.name == case.arguments["name"])
+        at = "" if lost.inputs is None else f" at {brief(repr(lost.inputs))}"
+        message = f"The claim {lost.deed}{at}. {lost.remedy}".strip()
+        name, expected = claim.name, claim.about.expected
+        return Result(
+            name, Verdict.INCONCLUSIVE, expected, 0, closest=lost.inputs, message=message
+        ).to_json()
+
     run_cases(
-        cases, jobs=jobs, cluster=cluster, resume=resume, on_done=finish, on_recalled=on_recalled
+        cases,
+        jobs=jobs,
+        cluster=cluster,
+        resume=resume,
+        on_done=finish,
+        on_recalled=on_recalled,
+        on_lost=inconclusive,
     )
     return [results[claim.name] for claim, _ in located]
 

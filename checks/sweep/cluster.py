@@ -4,7 +4,7 @@ import queue
 from collections.abc import Callable
 from typing import Any
 
-from checks.sweep.cases import SweepError
+from checks.sweep.cases import Lost, SweepError
 from checks.sweep.worker import Done, Task, perform_remotely
 
 CONNECT_SECONDS = 10.0
@@ -25,9 +25,11 @@ def run_on_cluster(tasks: list[Task], address: str, finish: Callable[[Done], Non
         raise SweepError(f"Cannot reach a Dask scheduler at {address}: {error}.") from None
     with client:
         try:
-            _gather(client, tasks, finish)
+            # Dask also blames the cases that were queued on a worker that died.
+            for task in _gather(client, tasks, finish):
+                if _gather(client, [task], finish):
+                    finish(Done(task.key, Lost("ended each worker that ran it"), faithful=False))
         except (
-            distributed.KilledWorker,
             distributed.CancelledError,
             distributed.comm.CommClosedError,
             ModuleNotFoundError,
@@ -38,15 +40,18 @@ def run_on_cluster(tasks: list[Task], address: str, finish: Callable[[Done], Non
             ) from error
 
 
-def _gather(client: Any, tasks: list[Task], finish: Callable[[Done], None]) -> None:
+def _gather(client: Any, tasks: list[Task], finish: Callable[[Done], None]) -> list[Task]:
+    """Returns the tasks on which the scheduler gave up, since their workers kept dying."""
+    from distributed import KilledWorker
+
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    futures = [
-        client.submit(perform_remotely, task, pure=False, priority=-place)
+    futures = {
+        client.submit(perform_remotely, task, pure=False, priority=-place): task
         for place, task in enumerate(tasks)
-    ]
+    }
     for future in futures:
         future.add_done_callback(finished.put)
-    waiting, deserted = len(futures), 0
+    waiting, deserted, killed = len(futures), 0, []
     while waiting:
         try:
             future = finished.get(timeout=WORKER_SECONDS / 10)
@@ -58,5 +63,9 @@ def _gather(client: Any, tasks: list[Task], finish: Callable[[Done], None]) -> N
                     "with `dask worker ADDRESS`, and run again to resume."
                 ) from None
         else:
-            finish(future.result())
             waiting -= 1
+            try:
+                finish(future.result())
+            except KilledWorker:
+                killed.append(futures[future])
+    return killed

@@ -1,19 +1,41 @@
 """Running tasks on the cores of this machine, in joblib's process pool."""
 
+import faulthandler
+import json
+import multiprocessing
 import os
+import re
 import signal
+import sys
+import tempfile
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import as_completed
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+from typing import IO, Any, NamedTuple
 
-from checks.sweep.cases import SweepError
+from checks.engine.inputs.tables import SCRATCH
+from checks.sweep.cases import Lost, SweepError
 from checks.sweep.worker import Done, Task, perform_elsewhere
+from unigrad.common.user_files import place_among
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-_MOST_LOSSES = 3
+_CAUSES = "It may call exit, crash in compiled code, or have run out of memory."
+
+
+class BlackBox(NamedTuple):
+    """The files that tell how a worker ended: Python's `trace`, and the `trail` of a claim."""
+
+    trace: IO[str]
+    trail: Path | None
+
+
+BLACK_BOX: ContextVar[BlackBox] = ContextVar("black box")
 
 
 def _follow(parent: int) -> None:
@@ -28,34 +50,93 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def run_locally(tasks: list[Task], workers: int, finish: Callable[[Done], None]) -> None:
-    """A pool of its own for each sweep, because a reused one would keep running old code."""
-    from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+@contextmanager
+def _pool(workers: int, scratch: str) -> Iterator[Any]:
+    """A pool of its own for each use, because a reused one would keep running old code."""
+    from joblib.externals.loky import ProcessPoolExecutor
 
-    waiting = {task.key: task for task in tasks}
-    losses = 0
-    while waiting:
-        pool = ProcessPoolExecutor(
-            min(workers, len(waiting)),
-            initializer=_follow,
-            initargs=(os.getpid(),),
-            env=_ONE_THREAD,
+    if multiprocessing.current_process().daemon:
+        raise SweepError(
+            "A sweep starts processes, which a worker of multiprocessing.Pool may not do. Call it "
+            "from the main process, or use concurrent.futures.ProcessPoolExecutor."
         )
+    pool = ProcessPoolExecutor(
+        workers, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD | {SCRATCH: scratch}
+    )
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
+
+
+def _recorded(box: Path, trail: bool, function: Callable[..., Any], *given: Any) -> Any:
+    """In a worker: `function(*given)`, with a black box whose files are named after `box`."""
+    with box.open("w", encoding="utf-8") as trace:
+        faulthandler.enable(trace, all_threads=False)
+        BLACK_BOX.set(BlackBox(trace, box.with_suffix(".json") if trail else None))
         try:
-            for future in as_completed(
-                [pool.submit(perform_elsewhere, task) for task in waiting.values()]
-            ):
-                done = future.result()
-                del waiting[done.key]
-                losses = 0
-                finish(done)
-        except BrokenProcessPool as error:
-            losses += 1
-            if losses == _MOST_LOSSES:
-                raise SweepError(
-                    f"A worker died {losses} times in a row. The first unfinished case is "
-                    f"{next(iter(waiting.values())).case}. It may end its process or crash in "
-                    "compiled code; if the system killed it, try fewer jobs."
-                ) from error
+            return function(*given)
         finally:
-            pool.shutdown(kill_workers=bool(waiting))
+            faulthandler.disable()
+
+
+def _read(box: Path) -> Lost | None:
+    """What the black box of a dead worker says, if Python had the time to write in it."""
+    trace = box.read_text("utf-8") if box.exists() else ""
+    # The main thread is listed last, from its innermost line outwards.
+    stack = trace.rpartition("most recent call first")[2].partition(_recorded.__name__)[0]
+    lines = re.findall(r'File "(.*)", line (\d+)', stack)
+    place = place_among((file, int(line)) for file, line in reversed(lines))
+    where = f" ({place})" if place else ""
+    if trace.startswith("Timeout"):
+        return Lost(f"hung and could not be interrupted{where}")
+    cause = trace.partition("\n")[0].removeprefix("Fatal Python error: ")
+    return Lost(f"ended its process with {cause!r}{where}") if trace else None
+
+
+def run_apart(function: Callable[..., Any], *given: Any) -> Any:
+    """`function(*given)` in a process of its own. Raises Lost if that ends."""
+    with tempfile.TemporaryDirectory(prefix="unigrad-") as scratch:
+        box, inputs = Path(scratch, "box"), None
+        try:
+            with _pool(1, scratch) as pool:
+                return pool.submit(_recorded, box, True, function, *given).result()
+        except BrokenExecutor as error:
+            with suppress(OSError, ValueError):
+                inputs = json.loads(box.with_suffix(".json").read_bytes())
+            lost = _read(box) or Lost("ended its process", remedy=_CAUSES)
+            raise Lost(lost.deed, inputs, lost.remedy) from error
+
+
+def run_locally(tasks: list[Task], workers: int, finish: Callable[[Done], None]) -> None:
+    """A worker that dies takes the pool with it. Each case that was running is then run alone."""
+    while tasks:
+        unfinished = _together(tasks, min(workers, len(tasks)), finish)
+        for task in unfinished[:workers]:
+            try:
+                done = run_apart(perform_elsewhere, task)
+            except Lost as lost:
+                done = Done(task.key, lost, faithful=False)
+            finish(done)
+        tasks = unfinished[workers:]
+
+
+def _together(tasks: list[Task], workers: int, finish: Callable[[Done], None]) -> list[Task]:
+    """Run the tasks in their order until a worker dies, and return those that are left."""
+    left = {task.key: task for task in tasks}
+    with tempfile.TemporaryDirectory(prefix="unigrad-") as scratch:
+        with suppress(BrokenExecutor), _pool(workers, scratch) as pool:
+            futures = [
+                pool.submit(_recorded, Path(scratch, task.key), False, perform_elsewhere, task)
+                for task in tasks
+            ]
+            for future in as_completed(futures):
+                done = future.result()
+                del left[done.key]
+                finish(done)
+        for key, task in left.items():
+            if lost := _read(Path(scratch, key)):
+                print(f"unigrad: {task.case} {lost.deed}. It gets one more try.", file=sys.stderr)
+    return list(left.values())

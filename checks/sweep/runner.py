@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from checks.sweep.cases import Case
+from checks.sweep.cases import Case, Lost, SweepError
 from checks.sweep.cluster import run_on_cluster
 from checks.sweep.keys import Snapshot
 from checks.sweep.local import run_locally
@@ -27,6 +27,7 @@ def run_cases(
     resume: bool | None = None,
     on_done: Callable[[Case, Any], None] | None = None,
     on_recalled: Callable[[int], None] | None = None,
+    on_lost: Callable[[Case, Lost], Any] | None = None,
     apart: bool = False,
 ) -> list[Any]:
     """The results of the `cases`, in their order and the same for any number of workers.
@@ -36,7 +37,8 @@ def run_cases(
     is True, so are those of the others, and if it is False none. `on_recalled` is told how many
     were used, and by default says so on standard error. `on_done` is called in this process with
     each case and its result, stored or fresh, as that arrives. With `apart`, even a single job gets
-    a process of its own, so that a case which crashes cannot end this one.
+    a process of its own, so that a case which crashes cannot end this one. A case that ends its
+    process is an error, unless `on_lost` gives a result in its place, which is not stored.
     """
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise ValueError(f"jobs is a number of processes from 1 up, not {jobs!r}.")
@@ -59,9 +61,14 @@ def run_cases(
                 on_done(cases[place], results[place])
 
     def finish(done: Done) -> None:
+        case, result = cases[places[done.key][0]], done.result
+        if isinstance(result, Lost):
+            if on_lost is None:
+                raise SweepError(f"The case {case} {result.deed}. {result.remedy}".strip())
+            result = json.dumps(on_lost(case, result))
         if done.faithful:
-            remember(done.key, done.text)
-        deliver(done.key, done.text)
+            remember(done.key, result)
+        deliver(done.key, result)
 
     tasks, sweep, recalled = [], uuid.uuid4().hex, 0
     for key, (place, *_) in places.items():

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from threadpoolctl import ThreadpoolController
 
 from checks.sharing import kept_by
-from checks.sweep.cases import Case, SweepError, as_json
+from checks.sweep.cases import Case, Lost, SweepError, as_json
 from checks.sweep.keys import Snapshot, loaded_source
 from checks.sweep.store import Answers
 from unigrad.common.user_files import is_private
@@ -42,8 +42,8 @@ class Task(NamedTuple):
 
 class Done(NamedTuple):
     key: str
-    text: str
-    """The result as JSON."""
+    result: str | Lost
+    """As JSON, if there is one."""
     faithful: bool
     """Whether the key describes what ran. It does not if a file was edited meanwhile."""
 
@@ -96,6 +96,8 @@ def perform(task: Task) -> Done:
                 kept_by(answers if ours else None),
             ):
                 result = function(**copy.deepcopy(case.arguments))
+        except Lost as lost:
+            return Done(task.key, lost, faithful=False)
         except Exception as error:
             error.add_note(f"In the case {case}")
             raise

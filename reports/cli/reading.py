@@ -1,11 +1,5 @@
 """The options that say how to read a data file, and the reading itself."""
 
-import atexit
-import hashlib
-import io
-import shutil
-import tempfile
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -79,27 +73,3 @@ def read(
     for note in dataset.notes:
         terminal.remark(note)
     return dataset
-
-
-def plain_copy(dataset: "Dataset") -> str:
-    """The path of a file that gives this table with no options, as claims read it.
-
-    It is in the cache, or failing that in a folder that goes when the command ends.
-    """
-    import numpy as np
-
-    from unigrad.files import cache_folder, say_unwritable, write_atomically
-
-    names = [f"x{n + 1}" for n in range(dataset.features.shape[1])]
-    saved, table = io.BytesIO(), np.column_stack([dataset.features, dataset.signs])
-    np.savetxt(saved, table, "%.17g", ",", header=",".join([*names, "label"]), comments="")
-    path = cache_folder() / "tables" / f"{hashlib.sha256(saved.getvalue()).hexdigest()[:16]}.csv"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, saved.getvalue())
-    except OSError as error:
-        say_unwritable(cache_folder(), error)
-        path = Path(tempfile.mkdtemp(prefix="unigrad-"), path.name)
-        atexit.register(shutil.rmtree, path.parent, ignore_errors=True)
-        write_atomically(path, saved.getvalue())
-    return str(path)

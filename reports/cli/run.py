@@ -114,17 +114,39 @@ def _vet(
 def _seconds(name: str, problem: "Problem", preset: str, seed: int) -> float:
     """How long a method will play, from a few rounds of a learner that is then thrown away."""
     import unigrad
+
+    if is_users(name):
+        seconds = _apart(_own_seconds, name, problem, seed)
+        return seconds if isinstance(seconds, float) else 0.0
+    play = functools.partial(unigrad.run, problem.learner(name, preset=preset), record="totals")
+    return pace.playing_seconds(play, problem.losses, grows=name == "anytime")
+
+
+def _own_seconds(name: str, problem: "Problem", seed: int) -> float:
+    """A learner that breaks in the trial will break as soon in the run."""
+    from adversaries import Finding
     from adversaries.play import decisions_on, fresh
+    from checks.sweep.cases import Lost
     from reports.studies.playing import own_factory
 
-    play: Callable[[Any], object]
-    if is_users(name):
-        own = fresh(own_factory(name, problem, seed))
-        play = functools.partial(decisions_on, own, domain=problem.domain)
-    else:
-        learner = problem.learner(name, preset=preset)
-        play = functools.partial(unigrad.run, learner, record="totals")
-    return pace.playing_seconds(play, problem.losses, grows=name == "anytime")
+    def play(losses: Any) -> None:
+        if isinstance(played := decisions_on(learner, losses, problem.domain), Finding):
+            raise Lost(played.message)
+
+    learner = fresh(own_factory(name, problem, seed))
+    return pace.playing_seconds(play, problem.losses, grows=False)
+
+
+def _apart(function: Callable[..., Any], *given: Any) -> Any:
+    """A user's learner may end its process, which must not be this one."""
+    from adversaries.findings import EXITED, Finding
+    from checks.sweep.cases import Lost
+    from checks.sweep.local import run_apart
+
+    try:
+        return run_apart(function, *given)
+    except Lost as lost:
+        return Finding(EXITED, 0, f"it {lost.deed}. {lost.remedy}".strip())
 
 
 def _play(
@@ -156,7 +178,7 @@ def _play(
                 )
                 used = preset if METHODS[name].practical else "theory"
                 results.append({"method": name, "preset": used} | played)
-            elif isinstance(own := play_own(name, problem, best, ends, seed), Finding):
+            elif isinstance(own := _apart(play_own, name, problem, best, ends, seed), Finding):
                 findings.append({"method": name} | asdict(own))
             else:
                 results.append({"method": name, "preset": None} | own)

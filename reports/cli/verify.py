@@ -30,6 +30,13 @@ def verify(
     ] = None,
     effort: Annotated[options.Effort, Option(help="How long to search.")] = options.Effort.QUICK,
     every: Annotated[bool, Option("--all", help="A line for every claim.")] = False,
+    timeout: Annotated[
+        float | None,
+        Option(
+            metavar="SECONDS",
+            help="A longer case counts as a hang. 20 for your formulas, else 600.",
+        ),
+    ] = None,
     witnesses: options.Witnesses = None,
     out: options.Out = None,
     seed: options.Seed = 0,
@@ -71,13 +78,14 @@ def verify(
         if data is not None:
             dataset = reading.read(data, asked)
             part["data"] = f"{dataset.name} ({_fingerprint(dataset)})"
-            data = reading.plain_copy(dataset) if asked else data
         elif asked:
             raise ValueError(f"--{next(iter(asked))} says how to read a file. Give --data too.")
         sweep = terminal.Sweep(jobs, cluster, options.recalling(fresh, resume))
         with sweep.options("Claims", len(claims)) as given:
-            settings: Json = {"seed": seed, "effort": effort.value, "data": data, "save": save}
-            results = verify_all(names, files=files, witnesses=folder, **settings, **given)
+            given |= {"seed": seed, "effort": effort.value, "data": data, "reading": asked}
+            results = verify_all(
+                names, files=files, timeout=timeout, witnesses=folder, save=save, **given
+            )
         rows = part["claims"] = described(claims, results)
         for row, source in zip(rows, sources, strict=True):
             if source:  # It tells two files apart, and keeps their folders out of the report.

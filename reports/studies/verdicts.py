@@ -23,7 +23,8 @@ def described(claims: Iterable[Claim], results: Iterable[Result]) -> list[Json]:
     for claim, result in zip(claims, results, strict=True):
         row: Json = about(claim) | result.to_json() | {"as_expected": result.as_expected}
         for inputs in (row["witness"], row["closest"]):
-            if inputs and isinstance(inputs.get("data"), str):
-                inputs["data"] = Path(inputs["data"]).name
+            match inputs:
+                case {"data": str(file) | {"file": str(file)}}:
+                    inputs["data"] = Path(file).name
         rows.append(row)
     return rows

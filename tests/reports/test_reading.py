@@ -1,5 +1,6 @@
 """Data files on the command line: advice that works, and runs that are too large or long."""
 
+import json
 import re
 import shlex
 import time
@@ -11,7 +12,8 @@ import numpy as np
 import psutil
 import pytest
 
-from reports.cli import pace, reading
+from checks.engine.inputs.tables import plain_copy, removing_copies
+from reports.cli import pace
 from unigrad import read_data
 from unigrad.losses import Linear
 
@@ -63,20 +65,38 @@ def test_regression_is_advised_only_where_it_can_be_had(unigrad):
     assert "regression" not in unigrad.refusal("verify", "lem:sum", "--data", "t.csv")
 
 
-def test_verify_hands_claims_the_table_as_it_was_read(unigrad, examples, monkeypatch):
-    def verify_all(*_, data, **__):
-        raise ValueError(f"The claims get {read_data(data).features.tolist()}")
+def test_verify_hands_claims_the_table_as_it_was_read_and_leaves_no_copy(unigrad, examples, home):
+    Path("mine.py").write_text(
+        "import json, os, unigrad\n"
+        "from checks import Given, Inequality, claim\n"
+        "@claim('sum', data=Given('data'))\n"
+        "def total(data):\n"
+        "    mode = os.stat(os.path.dirname(data)).st_mode\n"
+        "    with open('seen.json', 'w') as seen: json.dump([data, mode], seen)\n"
+        "    if os.path.exists('crash'): os._exit(0)\n"
+        "    return Inequality(unigrad.read_data(data).features.sum(), 0)\n"
+    )
 
-    monkeypatch.setattr("checks.sweep.verify_all", verify_all)
-    words = ("verify", "--missing", "skip", "--drop", "mass")
+    def no_copy_is_left():
+        path, mode = json.loads(Path("seen.json").read_bytes())
+        return not (Path(path).exists() or Path(path).is_relative_to(home) or mode & 0o077)
+
+    words = ("verify", "--file", "mine.py", "--missing", "skip", "--drop", "mass")
     assert "Give --data too" in unigrad.refusal(*words)
-    said = unigrad.refusal(*words, "--data", examples / "ordinary/missing-values.csv")
-    assert "The claims get [[3.1, 1.8], [3.6, 1.9], [3.9, 2.0]]" in said
+    words += ("--data", examples / "ordinary/missing-values.csv")
+    (found,) = unigrad.json(*words, status=1)["claims"]
+    assert found["lhs"] == pytest.approx(3.1 + 1.8 + 3.6 + 1.9 + 3.9 + 2.0) and no_copy_is_left()
+    again = unigrad.json("replay", found["witness_file"], "--file", "mine.py", status=1)
+    assert again["reproduced"] and no_copy_is_left()
+    Path("crash").touch()
+    assert "ended its process" in unigrad(*words, status=1).stdout and no_copy_is_left()
 
 
-def test_the_copy_for_claims_is_exact(home, examples):
-    data = read_data(examples / "ordinary/category-11th.csv", categories="encode", positive=0)
-    copy = read_data(reading.plain_copy(data))
+def test_the_copy_for_claims_is_exact(examples):
+    file, how = examples / "ordinary/category-11th.csv", {"categories": "encode", "positive": 0}
+    with removing_copies():
+        copy = read_data(plain_copy({"file": str(file), "reading": how}))
+    data = read_data(file, **how)
     assert np.array_equal(copy.features, data.features) and np.array_equal(copy.signs, data.signs)
 
 

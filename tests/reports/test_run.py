@@ -1,6 +1,8 @@
 import pytest
 
-from unigrad import SolverError
+from reports.cli import run
+from unigrad import SolverError, read_data
+from unigrad.experiments import on_data
 
 SAME_TABLE = [
     "clean.svm",
@@ -123,3 +125,22 @@ def test_a_solver_failure_is_an_error_and_no_number(unigrad, monkeypatch):
 
     monkeypatch.setattr("unigrad.best_fixed", fail)
     assert "No solver certified" in unigrad.refusal("run", "iris", "--rounds", 5)
+
+
+def test_a_learner_that_ends_its_process_costs_no_other_its_result(unigrad, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import os\n"
+        "class Exits:\n"
+        "    def predict(self): return [0.0] * 4\n"
+        "    def update(self, gradient): os._exit(0)\n"
+    )
+    methods = ("--method", "mine.py:Exits", "--method", "ogd")
+    told = unigrad.json("run", "iris", "--rounds", 20, *methods, status=1)
+    assert [result["method"] for result in told["results"]] == ["ogd"]
+    assert "ended its process" in told["findings"][0]["message"]
+
+
+def test_a_learner_that_breaks_is_not_announced_as_a_long_run(tmp_path):
+    (tmp_path / "mine.py").write_text("class Breaks:\n    predict = update = lambda *_: 1 / 0\n")
+    problem = on_data(*read_data("iris").stream(50), "logistic")
+    assert run._seconds(f"{tmp_path}/mine.py:Breaks", problem, "theory", 0) == 0

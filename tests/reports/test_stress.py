@@ -95,10 +95,9 @@ def test_an_exit_or_a_hang_in_a_worker_is_a_finding(unigrad, deed, message):
     assert unigrad.json("replay", found["witness_file"], *method, status=1)["reproduced"]
 
 
-def test_a_learner_that_ends_its_process_does_not_pass(unigrad, monkeypatch):
-    monkeypatch.setattr("checks.sweep.local._MOST_LOSSES", 1)
+def test_a_learner_that_ends_its_process_does_not_pass(unigrad):
     Path("mine.py").write_text(LEARNER.format(keep="(lambda x: __import__('os')._exit(0))"))
-    assert "A worker died" in unigrad.refusal("stress", "--method", "mine.py:Descent", *SHORT)
+    assert "ended its process" in unigrad.refusal("stress", "--method", "mine.py:Descent", *SHORT)
 
 
 def test_a_random_learner_that_leaves_the_domain_on_purpose(unigrad):

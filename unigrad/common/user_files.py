@@ -39,7 +39,11 @@ def place_in(stack: Iterable[tuple[FrameType, int]]) -> str:
 
     If the user's code is an installed package, it is the first line that is not ours.
     """
-    lines = [(frame.f_code.co_filename, line) for frame, line in stack]
+    return place_among((frame.f_code.co_filename, line) for frame, line in stack)
+
+
+def place_among(lines: Iterable[tuple[str, int]]) -> str:
+    """`place_in`, for the names of files in place of frames."""
     theirs = [(file, line) for file, line in lines if not _is_ours(file)]
     own = [(file, line) for file, line in theirs if file[:1] != "<" and not is_library(file)]
     return next((f"{Path(file).name}, line {line}" for file, line in own[::-1] + theirs), "")

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from checks.engine.inputs.base import Accepts, Input, Lift, Point, Settings
+from checks.engine.inputs.tables import plain_copy
 
 _EDGE = 1e-6  # An unbounded range is searched out to 1 / _EDGE², and an open end to within _EDGE².
 _LOG_EDGE = 1e-30
@@ -386,6 +387,9 @@ class Given(Input):
 
     def check(self, value: Any, settings: Settings | None) -> Any:
         return value if settings is None else settings[self.setting]
+
+    def argument(self, value: Any) -> Any:
+        return plain_copy(value) if isinstance(value, dict) else value
 
     def corners(self) -> list[Point]:
         return [np.empty(0)]

@@ -66,6 +66,7 @@ class Project:
         for name in ("files.py", "arrays.py"):
             shutil.copy(ROOT / "unigrad" / name, folder / "unigrad")
         shutil.copytree(ROOT / "unigrad" / "common", folder / "unigrad" / "common")
+        shutil.copy(ROOT / "adversaries" / "watchdog.py", folder / "adversaries")
         (folder / "jobs.py").write_text(JOBS)
         (folder / "calls").touch()
         self.environment = os.environ | {

@@ -69,8 +69,9 @@ def test_a_lost_worker_is_replaced(project):
 
 
 def test_a_case_that_always_kills_its_worker_is_named(project):
-    errors = project.error('run_cases([work(n, fatal="always") for n in (7, 8)], jobs=2)')
-    assert "A worker died 3 times" in errors and "jobs:work(n=7" in errors
+    errors = project.error('run_cases([work(7), work(8, fatal="always")], jobs=2)')
+    assert "jobs:work(n=8, fatal='always') ended its process" in errors and "n=7" not in errors
+    assert len(project.stored()) == 1
 
 
 def test_an_error_names_its_case_and_keeps_what_finished(project):
