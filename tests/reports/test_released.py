@@ -12,10 +12,22 @@ from unigrad import Ball
 RELEASED = Path(__file__).parents[1] / "released" / "1fc0357"
 
 
-@pytest.mark.parametrize("kind", ["claim", "stress", "audit"])
-def test_a_witness_ends_as_recorded(unigrad, kind):
-    told = unigrad.json("replay", RELEASED / f"{kind}.json")
-    assert told["kind"] == kind and told["reproduced"]
+@pytest.mark.parametrize(
+    "name", ["claim", "stress", "stress-experts", "stress-dynamic", "stress-interval", "audit"]
+)
+def test_a_witness_ends_as_recorded(unigrad, name):
+    told = unigrad.json("replay", RELEASED / f"{name}.json")
+    assert name.startswith(told["kind"]) and told["reproduced"]
+
+
+@pytest.mark.parametrize(
+    ("name", "learner", "status"),
+    [("stress-random", "Noisy", 0), ("stress-broken", "Leaves", 1), ("audit-broken", "Leaves", 1)],
+)
+def test_the_witness_of_a_users_learner_ends_as_recorded(unigrad, name, learner, status):
+    shutil.copy(RELEASED / "learners.py", ".")
+    words = "replay", RELEASED / f"{name}.json", "--method", f"learners.py:{learner}"
+    assert unigrad.json(*words, status=status)["reproduced"]
 
 
 def test_the_witness_of_a_regret_claim_still_refutes_it():
