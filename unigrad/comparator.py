@@ -1,7 +1,7 @@
 """The best fixed decision in hindsight, with a certificate.
 
-No solver's word is taken. The gap comes from convexity at the point that it returned, or for the
-hinge from a dual bound, so `value − gap ≤ optimum ≤ value` whatever the solver did.
+No solver's word is taken. A convex function lies above its tangents and above their averages, and
+the gap comes from one of those. So `value − gap ≤ optimum ≤ value` whatever the solver did.
 """
 
 import warnings
@@ -18,6 +18,7 @@ from unigrad.loss_table import Table, link_slope
 
 # Gaps as shares of G·D·T: one that ends the search, and one beyond which no answer is given.
 GOOD_GAP, WORST_GAP = 1e-7, 1e-5
+_MOST_PLANES = 400
 
 ValueAndSlope = Callable[[Array], tuple[float, Array]]
 
@@ -61,9 +62,9 @@ def best_fixed(
 ) -> Best:
     """The minimiser of Σ f_t, the sum of `losses`, over `domain`. SolverError if not certified.
 
-    `solver="auto"` takes a closed form for linear and quadratic losses. For other smooth ones it
-    tries SciPy's SLSQP from `start`, and calls cvxpy if that leaves a gap; the hinge goes to cvxpy
-    unless its kinks play no part. `solver="cvxpy"` uses nothing else.
+    `solver="auto"` takes a closed form for linear and quadratic losses. For others it tries
+    SciPy's L-BFGS-B from `start`, and calls cvxpy if that leaves a gap. `solver="cvxpy"` uses
+    nothing else.
     """
     if solver not in ("auto", "cvxpy"):
         raise ValueError(f"solver must be 'auto' or 'cvxpy', not {solver!r}.")
@@ -81,16 +82,11 @@ def best_fixed(
     if (table := merged._as_table()) and table.link == links.HINGE:
         best = _hinge(merged, table, weights, domain, first, size, whole=solver == "cvxpy")
     else:
-        objective = _objective(merged, weights)
-        best = _certify(objective, domain, first)
-        if solver == "auto" and domain.dim <= 300 and best.gap > GOOD_GAP * size:
-            best = _certify(objective, domain, _slsqp(objective, domain, first, size))
-        if solver == "cvxpy" or best.gap > GOOD_GAP * size:
-            best = _with_cvxpy(merged, weights, domain, best, size, keep=solver == "auto")
+        best = _general(merged, weights, domain, first, size, whole=solver == "cvxpy")
     if not best.gap <= WORST_GAP * size:
         raise SolverError(
             f"The best point found has a certified gap of {best.gap:.3g}, too large for a "
-            "comparator. Rescale the losses; give Custom losses with a kink a smooth form."
+            "comparator. Rescale the losses, or give Custom losses an expression=."
         )
     return best
 
@@ -154,34 +150,36 @@ def _certify(objective: ValueAndSlope, domain: Domain, point: Array) -> Best:
     return Best(x, value, max(0.0, float(slope @ (x - domain.minimiser(slope)))))
 
 
-def _slsqp(objective: ValueAndSlope, domain: Domain, start: Array, size: float) -> Array:
-    from scipy.optimize import minimize
+def _descend(objective: ValueAndSlope, domain: Domain, start: Array, size: float) -> Array:
+    """L-BFGS-B takes only bounds. So it moves a vector v, which a map carries into the domain."""
+    from scipy.optimize import Bounds, minimize
 
-    centre, unit = domain.centre, domain.diameter / 2  # SLSQP works on u = (x − centre) / unit
-    offset = objective(start)[0]
-
-    def scaled(u: Array) -> tuple[float, Array]:
-        value, slope = objective(centre + unit * u)
-        return 100 * (value - offset) / size, 100 * unit * slope / size
-
-    constraints: list[Any] = []
-    if isinstance(domain, Ball):
-        constraints = [{"type": "ineq", "fun": lambda u: 1 - u @ u, "jac": lambda u: -2 * u}]
+    centre, unit, offset = domain.centre, domain.diameter / 2, objective(start)[0]
+    v = (start - centre) / unit
+    bounds = Bounds((domain.region.lower - centre) / unit, (domain.region.upper - centre) / unit)
+    if isinstance(domain, Ball):  # off the equator, where the last coordinate would never move
+        v, bounds = np.append(v, np.sqrt(max(1 - v @ v, 1e-4))), None
     elif isinstance(domain, Simplex):
-        constraints = [{"type": "eq", "fun": np.sum, "jac": np.ones_like}]
-    bounds = np.column_stack([domain.region.lower - centre, domain.region.upper - centre]) / unit
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # the certificate judges the result
-        found = minimize(
-            scaled,
-            (start - centre) / unit,
-            jac=True,
-            method="SLSQP",
-            bounds=bounds,
-            constraints=constraints,
-            options={"ftol": 1e-15, "maxiter": 300},
-        )
-    return centre + unit * found.x if np.isfinite(found.x).all() else start
+        v, bounds = start, Bounds(0, np.inf)
+
+    def mapped(v: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The point, and the chain rule from a gradient there to one in v."""
+        if isinstance(domain, Ball):  # the shadow of a sphere with one more dimension
+            w = v / (length := np.linalg.norm(v))
+            return unit * w[:-1], lambda g: unit * (np.append(g, 0) - (g @ w[:-1]) * w) / length
+        if isinstance(domain, Simplex):
+            return v / v.sum(), lambda g: (g - g @ v / v.sum()) / v.sum()
+        return centre + unit * v, lambda g: unit * g
+
+    def scaled(v: Array) -> tuple[float, Array]:
+        x, chain = mapped(v)
+        value, slope = objective(x)
+        return 100 * (value - offset) / size, 100 * chain(slope) / size
+
+    options = {"ftol": 0, "gtol": 1e-10, "maxiter": 1000, "maxcor": 30}
+    with np.errstate(all="ignore"):  # the certificate judges the result
+        found = minimize(scaled, v, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return mapped(found.x)[0] if np.isfinite(found.x).all() else start
 
 
 def _solve(total: Any, x: Any, constraints: list[Any]) -> Array:
@@ -199,22 +197,62 @@ def _solve(total: Any, x: Any, constraints: list[Any]) -> Array:
     return np.asarray(x.value)
 
 
-def _with_cvxpy(
-    losses: Summable, weights: Array, domain: Domain, earlier: Best, size: float, *, keep: bool
+def _general(
+    losses: Summable, weights: Array, domain: Domain, x: Array, size: float, *, whole: bool
 ) -> Best:
-    """cvxpy's answer, or if `keep` and it is no better, the `earlier` one."""
+    """Try ever dearer ways until the gap is small. If `whole`, the point is cvxpy's."""
+    objective = _objective(losses, weights)
+    best = _certify(objective, domain, x)
+    if not whole and best.gap > GOOD_GAP * size:
+        best = _certify(objective, domain, _descend(objective, domain, x, size))
+    if not whole and best.gap <= GOOD_GAP * size:
+        return best
     import cvxpy as cp
 
-    x = cp.Variable(domain.dim)
+    point = cp.Variable(domain.dim)
     try:
-        total = losses._weighted(x, weights)
-        point = _solve(total / weights.sum(), x, domain.constraints(x))
+        total = losses._weighted(point, weights) / weights.sum()
+        found = _certify(objective, domain, _solve(total, point, domain.constraints(point)))
+        best = found if whole else _better(best, found)
     except (SolverError, ValueError) as error:
-        if keep and earlier.gap <= WORST_GAP * size:
-            return earlier
-        raise SolverError(f"No certified comparator. {error}") from error
-    best = _certify(_objective(losses, weights), domain, point)
-    return earlier if keep and earlier.gap < best.gap else best
+        if whole:
+            raise SolverError(f"No certified comparator. {error}") from error
+    return _cutting_planes(objective, domain, best, size)
+
+
+def _better(one: Best, other: Best) -> Best:
+    """The lower point of the two, with the higher of their bounds on the optimum."""
+    point, value, _ = min(one, other, key=lambda best: best.value)
+    return Best(point, value, max(0.0, min(value - b.value + b.gap for b in (one, other))))
+
+
+def _cutting_planes(objective: ValueAndSlope, domain: Domain, best: Best, size: float) -> Best:
+    """At a kink each tangent falls steeply, but an average of those around it is level.
+
+    cvxpy finds the best average. The next tangent is taken on the way to where that is lowest.
+    """
+    import cvxpy as cp
+
+    origin, probe, step, planes = best.point, best.point, 1e-6, []
+    point, height = cp.Variable(domain.dim), cp.Variable()
+    for _ in range(_MOST_PLANES):
+        if best.gap <= GOOD_GAP * size:
+            break
+        value, slope = objective(probe)
+        step = min(4 * step, 0.5) if value < best.value else max(step / 1.2, 1e-6)
+        planes.append(np.append(slope, value + slope @ (origin - probe)))
+        slopes, levels = np.array(planes)[:, :-1], np.array(planes)[:, -1]
+        above = height >= (levels - best.value + slopes @ (point - origin)) / size
+        try:
+            lowest = domain.project(_solve(height, point, [above, *domain.constraints(point)]))
+        except SolverError:
+            break
+        shares = np.maximum(np.asarray(above.dual_value), 0)
+        slope, level = (np.average(each, axis=0, weights=shares) for each in (slopes, levels))
+        lower = level + slope @ (domain.minimiser(slope) - origin)
+        best = _better(best, Best(probe, value, float(value - lower)))
+        probe = best.point + step * (lowest - best.point)
+    return best
 
 
 def _hinge(
@@ -254,9 +292,9 @@ def _hinge(
     best = certified(1.0 * (rows @ x < 1))
     if not whole and best.gap <= GOOD_GAP * size:
         return best
-    count = len(rows) if whole or domain.dim > 300 else 500
+    count = len(rows) if whole else 500 + domain.dim
     if count < len(rows):
-        x = domain.project(_slsqp(rounded, domain, x, size))
+        x = domain.project(_descend(rounded, domain, x, size))
     while True:
         near = np.argsort(np.abs(1 - rows @ x))[:count]
         beta = 1.0 * (rows @ x < 1)

@@ -101,6 +101,7 @@ def test_the_gap_covers_the_error_of_a_solver_that_is_wrong(name, monkeypatch):
     sequence, ball = some_losses(name, 40), DOMAINS["ball"]
     optimum, solve = plain(sequence, ball), comparator._solve
     monkeypatch.setattr(comparator, "_solve", lambda *problem: solve(*problem) / 2)
+    monkeypatch.setattr(comparator, "_MOST_PLANES", 4)
     with pytest.raises(SolverError, match="certified gap"):
         best_fixed(sequence, ball, solver="cvxpy")
     monkeypatch.setattr(comparator, "WORST_GAP", np.inf)
@@ -116,21 +117,44 @@ def test_a_failed_solver_is_an_error_and_never_a_number(name, failure, monkeypat
             raise cp.SolverError("stalled")
 
     monkeypatch.setattr(cp.Problem, "solve", solve)
-    monkeypatch.setattr(comparator, "_slsqp", lambda objective, domain, start, size: start)
-    with pytest.raises(SolverError, match="cvxpy"):
+    monkeypatch.setattr(comparator, "_descend", lambda objective, domain, start, size: start)
+    with pytest.raises(SolverError, match=r"cvxpy|certified gap"):
         best_fixed(some_losses(name, 20), DOMAINS["ball"])
 
 
-def test_a_custom_loss_with_a_kink_at_its_best_point_is_not_certified():
-    kinked = losses.Custom(
-        lambda t, x: abs(x[0] - 0.3),
-        lambda t, x: np.where(x < 0.3, -1, 1),
-        rounds=3,
-        dim=1,
-        lipschitz=1,
-    )
-    with pytest.raises(SolverError):
-        best_fixed(kinked, Ball(1))
+ROWS = some_losses("linear", 12).vectors
+KINKS = {
+    "absolute": lambda t, x: cp.abs(ROWS[t] @ x - 0.3),
+    "lasso": lambda t, x: cp.square(ROWS[t] @ x - 0.3) + cp.norm1(x - np.array([0.4, 0.1, 0.3])),
+    "distance": lambda t, x: cp.norm(x - (ROWS[t] if t < 4 else np.array([0.4, 0.1, 0.5]))),
+}
+SLOPES = {
+    "absolute": lambda t, x: np.sign(ROWS[t] @ x - 0.3) * ROWS[t],
+    "lasso": lambda t, x: 2 * (ROWS[t] @ x - 0.3) * ROWS[t] + np.sign(x - [0.4, 0.1, 0.3]),
+    "distance": lambda t, x: -Ball(3).minimiser(x - (ROWS[t] if t < 4 else [0.4, 0.1, 0.5])),
+}
+
+
+@pytest.mark.parametrize("formed", [True, False])
+@pytest.mark.parametrize(("name", "shape"), [*zip(KINKS, DOMAINS, strict=True)])
+def test_custom_losses_with_a_kink_at_their_best_point(name, shape, formed):
+    form, domain = KINKS[name], DOMAINS[shape]
+    given = (lambda t, x: form(t, x).value, SLOPES[name])
+    sizes = {"rounds": 12, "dim": 3, "lipschitz": 40}
+    kinked = losses.Custom(*given, **sizes, expression=form)
+    best = best_fixed(kinked if formed else losses.Custom(*given, **sizes), domain)
+    check(best, kinked, domain)
+    slope = kinked.gradients(best.point).sum(axis=0)
+    assert slope @ (best.point - domain.minimiser(slope)) > 100 * best.gap  # one tangent won't do
+
+
+@pytest.mark.parametrize("domain", [Ball(1000, 5), Box([-1] * 1000, [2] * 1000), Simplex(1000)])
+def test_many_features_need_no_cvxpy(domain, monkeypatch):
+    sequence = some_losses("logistic-l2", 50, dim=1000)
+    monkeypatch.setattr(cp, "Problem", None)
+    best = best_fixed(sequence, domain)
+    downhill = domain.project(best.point - 1e-4 * sequence.gradients(best.point).sum(axis=0))
+    assert sequence.values(downhill).sum() == pytest.approx(best.value, rel=1e-6)
 
 
 @pytest.mark.parametrize(
