@@ -1,6 +1,10 @@
 """Where the project keeps what it caches, and how it writes a file."""
 
+import contextlib
+import errno
+import functools
 import os
+import stat
 import sys
 import uuid
 from pathlib import Path
@@ -10,12 +14,27 @@ from platformdirs import user_cache_path
 _SAID = "UNIGRAD_CACHE_UNWRITABLE"
 
 
-def cache_folder() -> Path:
+def cache_path() -> Path:
     """The folder for compiled code and finished cases: `UNIGRAD_CACHE`, else the user's cache."""
     try:
         return Path(os.environ.get("UNIGRAD_CACHE") or user_cache_path("unigrad"))
     except RuntimeError:  # A user without a home, as in a container, gets one that cannot be made.
         return Path(os.devnull, "unigrad")
+
+
+def cache_folder() -> Path:
+    """`cache_path`, made for this user alone if it is missing and can be made."""
+    folder = cache_path()
+    with contextlib.suppress(OSError):
+        folder.mkdir(0o700, parents=True)
+    return folder
+
+
+def require_private(path: Path, status: os.stat_result) -> None:
+    """Raise PermissionError if, by its `status`, another user can write `path`."""
+    if os.name == "posix" and (status.st_mode & 0o022 or status.st_uid != os.geteuid()):
+        cause = f"{path} is open to other users; it must be yours, with chmod go-w"
+        raise PermissionError(errno.EACCES, cause)
 
 
 def say_unwritable(folder: Path, error: OSError) -> None:
@@ -29,15 +48,33 @@ def say_unwritable(folder: Path, error: OSError) -> None:
         )
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Write a file so that a crash leaves the old content or the new, never a part."""
-    target = Path(path)
-    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")
+def write_atomically(
+    path: str | os.PathLike[str], content: str | bytes, *, mode: int = 0o666
+) -> None:
+    """Write a file so that a crash leaves the old content or the new, never a part.
+
+    As with `open`, a link is followed, a file keeps its mode, and a new one gets `mode` less the
+    umask.
+    """
+    data = content.encode() if isinstance(content, str) else content
+    old = os.stat(path) if os.path.exists(path) else None
+    if old and not stat.S_ISREG(old.st_mode):  # a pipe or a device must not be replaced
+        Path(path).write_bytes(data)
+        return
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with draft.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+        with open(
+            draft, "xb", opener=functools.partial(os.open, mode=0o600 if old else mode)
+        ) as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
+        if old:
+            draft.chmod(stat.S_IMODE(old.st_mode))
         draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 from unigrad import arguments
 from unigrad.arrays import Array
 from unigrad.base.bank import Member, require_room
-from unigrad.common.pickled import from_tuples
 from unigrad.domains import Domain
+from unigrad.domains.shapes import require_built_in
 from unigrad.limits import MAX_ROUNDS
 from unigrad.methods import assembly, practical
 from unigrad.methods.banks import Setting
 from unigrad.methods.catalogue import METHODS
 from unigrad.methods.constants import Constants
-from unigrad.methods.ensemble import CASCADE
+from unigrad.methods.ensemble import CASCADE, Ensemble
 from unigrad.methods.parts import carry_over, parts
 
 PRESETS = ("theory", "practical")
@@ -46,17 +46,22 @@ def wants_function(learner: OnlineLearner) -> bool:
 
 
 class Learner:
-    """A method in play. `make` builds one, and its `setting` holds all that it was made with.
-
-    `rounds` and `gradient_queries` count what it has seen and asked for.
-    """
+    """A method in play. `make` builds one, and its `setting` holds all that it was made with."""
 
     def __init__(self, setting: Setting, rounds: int = 0) -> None:
-        self.setting = setting
-        self.rounds = rounds
-        self.gradient_queries = 0
-        self._assemble()
+        self.setting, self._longest = setting, setting.lipschitz * ROUNDING
+        self._state, self._grows_after = self._assembled(rounds)
         self._state.start()
+
+    @property
+    def rounds(self) -> int:
+        """How many it has played. The rules count them, so no interrupt can put the count out."""
+        return self._state.bank.rounds.item()
+
+    @property
+    def gradient_queries(self) -> int:
+        """How many gradients it has asked for."""
+        return self.rounds * (1 if self.one_gradient else len(self._state.bank.seat) + 1)
 
     @property
     def members(self) -> list[Member]:
@@ -98,47 +103,53 @@ class Learner:
                 found = np.array([self._checked(gradient(x)).copy() for x in points])
                 state.bank.gradient[:] = state.bank.by_seat(found)
         state.gradient[:] = played
-        state.advance()
-        self._played(1)
+        self._take(state.advance)
 
     def __getstate__(self) -> dict[str, Any]:
         arrays = {name: part.read() for name, part in parts(self._state).items()}
-        return vars(self) | {"_state": arrays}
+        return {"setting": self.setting, "rounds": self.rounds, "_state": arrays}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        vars(self).update({name: value for name, value in stored.items() if name != "members"})
-        arrays = stored["_state"]
-        arrays = arrays if isinstance(arrays, dict) else dict(from_tuples(arrays))
-        self._assemble()
+        Learner.__init__(self, stored["setting"], stored["rounds"])
         for name, part in parts(self._state).items():
-            part.write(arrays[name])
+            part.write(stored["_state"][name])
 
     def __repr__(self) -> str:
         return f"<{self.setting.method} on {self.domain}, {self.rounds:,} rounds played>"
 
-    def _assemble(self) -> None:
-        self._state = assembly.assemble(self.setting, self.members)
-        self._longest = self.setting.lipschitz * ROUNDING
+    def _assembled(self, rounds: int) -> tuple[Ensemble, float]:
+        """A new state for the round after so many `rounds`, and the last round that it serves."""
+        state = assembly.assemble(self.setting, assembly.members(self.setting, rounds + 1))
+        state.bank.rounds[0] = rounds
         # The anytime bank gains a pair of learners in round 2^i.
         grows = METHODS[self.setting.method].bank == "anytime"
-        self._grows_after = 2 ** (self.rounds + 1).bit_length() - 1 if grows else math.inf
+        return state, 2 ** (rounds + 1).bit_length() - 1 if grows else math.inf
 
-    def _played(self, rounds: int) -> None:
-        self.rounds += rounds
-        state = self._state
-        self.gradient_queries += rounds * (1 if state.one_gradient else len(state.bank.seat) + 1)
+    def _take(self, play: Callable[..., Any], *given: Any) -> Any:
+        """Call `play`, which takes whole rounds, and be ready for the next even after Ctrl-C."""
+        try:
+            result = play(*given)
+            self._grow()
+        except BaseException:
+            self._grow()
+            raise
+        return result
+
+    def _grow(self) -> None:
+        """Let newcomers join, if it is their round. Nothing changes until the last line."""
         if self.rounds == self._grows_after:
-            self._assemble()
-            carry_over(state, self._state)
-            self._state.start()
+            state, last = self._assembled(self.rounds)
+            carry_over(self._state, state)
+            state.start()
+            self._state, self._grows_after = state, last
 
     def _require_rounds(self, more: int) -> None:
-        horizon = self.setting.horizon
-        if self.rounds + more >= self._grows_after:
-            require_room(assembly.members(self.setting, self.rounds + more + 1), self.domain.dim)
-        if horizon is not None and self.rounds + more > horizon:
+        horizon, last = self.setting.horizon, self.rounds + more
+        if last >= self._grows_after:
+            require_room(assembly.members(self.setting, last + 1), self.domain.dim)
+        if horizon is not None and last > horizon:
             raise ValueError(
-                f"Round {self.rounds + more:,} is past the horizon of {horizon:,}. "
+                f"Round {last:,} is past the horizon of {horizon:,}. "
                 "Make the learner with a larger horizon, or use anytime, which needs none."
             )
 
@@ -191,8 +202,7 @@ def make(
         raise ValueError(
             f"There is no method {method!r}. {advice}Choose from {', '.join(METHODS)}."
         )
-    if not isinstance(domain, Domain):
-        raise ValueError(f"domain must be a Ball, a Box or a Simplex, not {domain!r}.")
+    require_built_in(domain)
     if preset not in PRESETS:
         raise ValueError(f"preset must be 'theory' or 'practical', not {preset!r}.")
     recipe = METHODS[method]
@@ -222,7 +232,10 @@ def make(
     if tuned:
         tune = practical.cascade if recipe.meta == CASCADE else practical.prod
         constants = tune(constants, G, D)
-    return Learner(Setting(method, domain, T, G, L, known, with_overrides(constants, overrides)))
+    constants = with_overrides(constants, overrides)
+    return Learner(
+        Setting(method, domain, T, G, L, known, constants, preset if tuned else "theory")
+    )
 
 
 def with_overrides(constants: Constants, overrides: dict[str, Any]) -> Constants:

@@ -105,9 +105,8 @@ class Loop:
 
     def __call__(self, start: int, stop: int) -> None:
         """Play rounds start … stop − 1. A gradient that is too long raises ValueError, unseen."""
-        learner, reached = self._learner, _play(*self._given, start, stop)
-        learner._played(reached - start)
-        if reached < stop:
+        learner = self._learner
+        if learner._take(_play, *self._given, start, stop) < stop:
             gradients = np.array([self._feed.found])
             if self._others is not None:
                 gradients = np.vstack([gradients, self.state.bank.by_member(self._others)])

@@ -16,6 +16,8 @@ from unigrad.loop import Loop
 from unigrad.losses.sequence import Losses
 from unigrad.losses.tabulated import Tabulated
 from unigrad.methods import assembly
+from unigrad.methods.banks import Setting
+from unigrad.methods.catalogue import METHODS
 from unigrad.methods.ensemble import Ensemble
 from unigrad.methods.parts import parts
 from unigrad.trace import Record, Trace
@@ -81,12 +83,25 @@ def run(
     if isinstance(learner, Learner):
         losses.check_domain(learner.domain)
         learner._require_rounds(len(losses))
+        _require_smoothness(learner.setting, losses)
         return _run_ours(learner, losses, record, progress)
     if not all(callable(getattr(learner, name, None)) for name in ("predict", "update")):
         raise ValueError(f"A learner needs predict and update methods, which {learner!r} lacks.")
     if record is True:
         raise ValueError("record=True needs a learner from unigrad.make; others hide their parts.")
     return _run_any(learner, losses, record, progress)
+
+
+def _require_smoothness(setting: Setting, losses: Losses) -> None:
+    """Refuse losses whose L is finite, and above the one that the learner's constants rest on."""
+    if setting.preset == "theory" and METHODS[setting.method].needs_smoothness:
+        own = losses.smoothness(setting.domain)
+        # Rows that were scaled to a norm of 1 in float32 come out a little longer.
+        if setting.smoothness * (1 + 1e-6) < own < math.inf:
+            raise ValueError(
+                f"These losses have L = {own:.10g}, beyond smoothness={setting.smoothness:.10g}. "
+                "Make the learner with smoothness=losses.smoothness(domain), or scale them down."
+            )
 
 
 def _run_any(

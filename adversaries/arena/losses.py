@@ -16,6 +16,7 @@ from adversaries.arena.squares import Squares
 from unigrad import METHODS, Ball, Domain, Simplex, arguments
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
+from unigrad.domains.shapes import require_built_in
 from unigrad.losses import Linear, Losses, Quadratic
 from unigrad.losses.sequence import implied_exp_concavity
 
@@ -76,8 +77,7 @@ class Arena:
         lipschitz: float = 1.0,
         curvature: float | None = None,
     ) -> None:
-        if not isinstance(domain, Domain):
-            raise ValueError(f"domain must be a Ball, a Box or a Simplex, not {domain!r}.")
+        require_built_in(domain)
         if kind not in KINDS:
             raise ValueError(f"The class must be one of {', '.join(KINDS)}, not {kind!r}.")
         if kind == EXPERTS and not isinstance(domain, Simplex):

@@ -16,7 +16,7 @@ STORED = Path(__file__).parent / "stored"
 def home(tmp_path_factory):
     """A cache with no stored cases, which shares the compiled code."""
     folder, compiled = tmp_path_factory.mktemp("cache"), cache_folder() / "compiled"
-    compiled.mkdir(parents=True, exist_ok=True)
+    compiled.mkdir(0o700, exist_ok=True)
     (folder / "compiled").symlink_to(compiled, target_is_directory=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("UNIGRAD_CACHE", str(folder))

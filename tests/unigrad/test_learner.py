@@ -1,5 +1,6 @@
 """`make`, `predict` and `update`: what they ask for, and what they refuse."""
 
+import itertools
 import math
 
 import numpy as np
@@ -176,3 +177,11 @@ def test_a_smoothness_that_is_of_no_use_is_ignored(method):
     given = [None, 0.0, 50.0, math.inf]
     runs = [play(learner_for(method, LOSSES, BALL, smoothness=L), LOSSES) for L in given]
     assert all(np.array_equal(run, runs[0]) for run in runs)
+
+
+@pytest.mark.parametrize("method", unigrad.METHODS)
+def test_decisions_stay_in_the_domain_at_the_limits_of_scale(method):
+    for G, radius, L in itertools.product([1e-30, 1e30], [5e-31, 5e29], [0, 1e30]):
+        ball, losses = unigrad.Ball(3, radius), unigrad.losses.Linear(G * LOSSES.table.rows / 9)
+        learner = learner_for(method, losses, ball, lipschitz=G, smoothness=L)
+        assert ball.contains(unigrad.run(learner, losses).decisions)

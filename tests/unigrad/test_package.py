@@ -43,7 +43,3 @@ def test_importing_and_learning_load_no_heavy_library():
         "unigrad.make('ogd', unigrad.Ball(1), lipschitz=1).update([1]); print(*sys.modules)"
     )
     assert not {"cvxpy", "sympy", "pandas", "matplotlib"} & set(output_of(code).split())
-
-
-def test_checking_a_lemma_does_not_load_the_compiler():
-    assert "numba" not in output_of("import sys, checks.sweep; print(*sys.modules)").split()

@@ -1,7 +1,6 @@
 """Learners that each release saved or pickled in mid-run, and what it then played with them."""
 
 import copy
-import pickle
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +15,15 @@ def stored(request):
     return dict(np.load(Path(__file__).parent / "stored" / f"learners-{request.param}.npz"))
 
 
+def opened(content, folder):
+    (folder / "old").write_bytes(content.tobytes())
+    return unigrad.load(folder / "old")
+
+
 @pytest.mark.parametrize("method", unigrad.METHODS)
 def test_a_released_learner_goes_on_as_it_did(stored, method, tmp_path):
-    (path := tmp_path / "old.npz").write_bytes(stored[f"{method}.saved"].tobytes())
-    loaded, unpickled = unigrad.load(path), pickle.loads(stored[f"{method}.pickled"].tobytes())
+    loaded, unpickled = (opened(stored[f"{method}.{x}"], tmp_path) for x in ("saved", "pickled"))
+    assert loaded.setting == unpickled.setting and not loaded.setting.constants.centred
     assert snapshot(loaded) == snapshot(unpickled)
     rest = unigrad.losses.Logistic(stored["rows"], stored["signs"], 0.6)[13:]
     for learner in (copy.deepcopy(loaded), loaded, unpickled):
@@ -28,8 +32,8 @@ def test_a_released_learner_goes_on_as_it_did(stored, method, tmp_path):
 
 
 @pytest.mark.parametrize("name", unigrad.meta.__all__)
-def test_a_released_expert_learner_goes_on_as_it_did(stored, name):
-    learner, weights = pickle.loads(stored[f"{name}.pickled"].tobytes()), []
+def test_a_released_expert_learner_goes_on_as_it_did(stored, name, tmp_path):
+    learner, weights = opened(stored[f"{name}.pickled"], tmp_path), []
     for losses in stored["table"][6:]:
         learner.update(losses)
         weights.append(learner.predict(losses))

@@ -1,7 +1,10 @@
 """`run` is the same learner as `predict` and `update`, bit for bit, however it is driven."""
 
 import dataclasses
+import itertools
+import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -109,6 +112,50 @@ def test_losses_beyond_the_horizon_are_refused_before_any_is_played():
     with pytest.raises(ValueError, match="past the horizon"):
         run(learner, losses)
     assert learner.rounds == 0
+
+
+def test_a_smoothness_below_the_losses_own_is_refused_where_it_matters():
+    losses = some_losses("logistic", 10)
+    low = {"smoothness": 0.99 * losses.smoothness(BALL)}
+    with pytest.raises(ValueError, match="beyond smoothness="):
+        run(learner := learner_for("bregman++", losses, BALL, **low), losses)
+    assert learner.rounds == 0
+    kinked = some_losses("hinge", 10)
+    assert run(learner_for("bregman++", kinked, BALL, **low), kinked).rounds == 10
+    assert run(learner_for("bregman++", losses, BALL, preset="practical", **low), losses).rounds
+    assert run(learner_for("ogd", losses, BALL, **low), losses).rounds
+
+
+@pytest.mark.parametrize("method", ["bregman++", "anytime"])
+def test_ctrl_c_at_any_line_leaves_the_learner_at_its_round(method):
+    losses = some_losses("logistic", 5)
+    honest = learner_for(method, losses, BALL)
+    states = [
+        snapshot(honest),
+        *(run(honest, losses[t : t + 1]) and snapshot(honest) for t in range(5)),
+    ]
+
+    def interrupt(frame, event, _):
+        nonlocal left
+        if Path(frame.f_code.co_filename).name not in ("learner.py", "loop.py"):
+            return None
+        if (left := left - (event == "line")) == 0:
+            raise KeyboardInterrupt
+        return interrupt
+
+    reached = set()
+    for lines in itertools.count(1):
+        left, learner = lines, learner_for(method, losses, BALL)
+        sys.settrace(interrupt)
+        try:
+            run(learner, losses)
+            break
+        except KeyboardInterrupt:
+            reached.add(learner.rounds)
+        finally:
+            sys.settrace(None)
+        assert snapshot(learner) == states[learner.rounds]
+    assert {0, 5} <= reached
 
 
 def peak_memory(method, losses):

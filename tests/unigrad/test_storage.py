@@ -1,15 +1,19 @@
-"""`save` and `load`. The files in `stored/` are from the first release: never regenerate them."""
+"""`save` and `load`. The files in `stored/` are from releases: never regenerate them."""
 
 import json
 import os
+import pickle
 from pathlib import Path
 
+import joblib
 import numpy as np
+import pandas
 import pytest
 
 import unigrad
 from tests.unigrad.problems import DOMAINS, learner_for, snapshot, some_losses
 from unigrad import load, run, save
+from unigrad.estimators import UniGradClassifier, UniGradRegressor
 
 LOSSES = some_losses("logistic", 20)
 STORED = Path(__file__).parent / "stored"
@@ -115,8 +119,8 @@ def test_an_inconsistent_file_is_refused(saved, changed):
 
 
 def test_a_newer_format_asks_for_an_upgrade(saved):
-    rewrite(saved, {"format": 2, "method": "not yet invented"})
-    with pytest.raises(ValueError, match=r"has format 2.*Upgrade"):
+    rewrite(saved, {"format": 3, "method": "not yet invented"})
+    with pytest.raises(ValueError, match=r"has format 3.*Upgrade"):
         load(saved)
 
 
@@ -139,3 +143,58 @@ def test_only_our_learners_are_saved_and_a_missing_file_is_named(tmp_path):
         save(object(), tmp_path / "learner")
     with pytest.raises(FileNotFoundError, match="learner"):
         load(tmp_path / "learner")
+
+
+def test_save_treats_its_path_as_open_does(saved):
+    learner, link = load(saved), saved.with_name("latest")
+    link.symlink_to(saved)
+    saved.chmod(0o640)
+    run(learner, LOSSES[5:])
+    save(learner, link)
+    assert link.is_symlink() and load(saved).rounds == 20
+    assert saved.stat().st_mode & 0o777 == 0o640
+    with pytest.raises(FileNotFoundError) as error:
+        save(learner, missing := saved.with_name("missing") / "learner")
+    assert error.value.filename == str(missing)
+
+
+def pickled(protocol):
+    return lambda model, path: path.write_bytes(pickle.dumps(model, protocol))
+
+
+def dumped(compress):
+    return lambda model, path: joblib.dump(model, path, compress)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [save, *map(pickled, [0, 2, 4, 5]), *map(dumped, [0, 3, "gzip", "bz2", "xz", "lzma"])],
+)
+def test_a_loaded_estimator_continues_bit_for_bit(write, tmp_path):
+    X = pandas.DataFrame(LOSSES.table.rows, columns=list("abc"))
+    labels = np.array(["low", "middle", "high"], object)[np.arange(20) % 3]
+    for model, y in [
+        (UniGradRegressor(passes=1, random_state=np.random.RandomState(1)), X["a"] ** 2),
+        (UniGradClassifier(passes=1, class_weight={"low": np.float32(2)}), labels),
+        (UniGradClassifier(passes=1, radius=3.0, class_weight={4: 2}), 4 * (X["a"] > 0)),
+    ]:
+        write(model, tmp_path / "model")
+        assert load(tmp_path / "model").radius == model.radius
+        write(model.fit(X[:12], y[:12]), tmp_path / "model")
+        loaded = load(tmp_path / "model")
+        assert np.array_equal(loaded.predict(X), model.predict(X))
+        assert loaded.feature_names_in_.tolist() == list("abc")
+        one, other = (each.partial_fit(X[12:], y[12:]).coef_ for each in (loaded, model))
+        assert np.array_equal(one, other)
+
+
+@pytest.mark.parametrize("function", [os.mkdir, np.memmap, np.load, save])
+def test_a_pickle_that_calls_anything_else_is_refused_and_not_run(function, saved, tmp_path):
+    class Call:
+        def __reduce__(self):
+            return function, (str(tmp_path / "made"),)
+
+    saved.write_bytes(pickle.dumps([load(saved), Call()]))
+    with pytest.raises(ValueError, match=rf"needs [\w.]+\.{function.__name__}\."):
+        load(saved)
+    assert os.listdir(tmp_path) == [saved.name]

@@ -38,6 +38,7 @@ class Bank(State):
 
     first_newton: int  # the first block of Newton learners
     variation_floor: float  # the 1 in √(1 + V̄)
+    rounds: Indices  # one number: the rounds played
     seat: Indices  # where each member sits, counting lanes from the first block on
     rule: Array
     offset: Array  # κ, or κ + αᵢG²/2 for a Newton learner
@@ -116,10 +117,11 @@ def new_bank(members: Sequence[Member], domain: Domain, variation_floor: float, 
     j = np.arange(side)
     diagonal = j * (j + 3) // 2 if width > 1 else j * (side + 1)
     metrics.matrix[:, diagonal], metrics.inverse[:, diagonal] = offset[:, None], 1 / offset[:, None]
-    metrics.least[:] = metrics.most[:] = offset
+    metrics.least[:] = offset
     return Bank(
         first_newton=first,
         variation_floor=float(variation_floor),
+        rounds=np.zeros(1, dtype=np.int64),
         seat=seat,
         rule=numbers[0],
         offset=numbers[1],

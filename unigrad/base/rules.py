@@ -125,7 +125,6 @@ def grow_metrics(bank: Bank, gradients: Array) -> None:
     for s in range(len(gradients)):
         g, image, half_alpha = gradients[s], metrics.image[s], bank.slope[bank.first_newton + s]
         add_outer(metrics.matrix[s], half_alpha, g)
-        metrics.most[s] += half_alpha * dot(g, g)
         shrink = 1.0 / (1.0 + half_alpha * dot(g, image))
         add_outer(metrics.inverse[s], -half_alpha * shrink, image)
         for k in range(len(g)):
@@ -158,6 +157,7 @@ def end_round(bank: Bank) -> None:
         bank.variation[b] += where(counts, distance_squared(bank.gradient[b], bank.hint[b]), 0.0)
     for b in range(len(bank.clock)):
         bank.clock[b] += 1.0
+    bank.rounds[0] += 1
 
 
 @compiled

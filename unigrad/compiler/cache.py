@@ -3,6 +3,8 @@
 numba's own cache would not do. It notices a change only in a function's own file, not in the rules
 that it calls. Its files are pickles, and it loads a damaged one, which can end the process. And
 where it cannot write, it turns to a folder of its own choice.
+
+Whoever can write these files can run code as the user, so only private ones are loaded.
 """
 
 import base64
@@ -25,7 +27,7 @@ from numba.core.compiler import CompileResult
 from numba.core.environment import Environment
 from numba.core.funcdesc import PythonFunctionDescriptor
 
-from unigrad.files import cache_folder, say_unwritable, write_atomically
+from unigrad.files import cache_path, require_private, say_unwritable, write_atomically
 
 FORMAT = 1  # A new one changes this file, and with it the folder.
 _RESULTS = {str(kind): kind for kind in (types.none, types.boolean, types.int64, types.float64)}
@@ -42,7 +44,7 @@ def _source_digest() -> str:
     return digest.hexdigest()[:16]
 
 
-_ROOT = cache_folder()
+_ROOT = cache_path()
 _FOLDER = _ROOT / "compiled" / _source_digest()
 _TOOLS = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
 _SETTINGS = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
@@ -67,7 +69,10 @@ class _Files(NullCache):
         context.refresh()
         path = self.path(signature)
         try:
-            content = path.read_bytes()
+            _own_folder()
+            with path.open("rb") as file:
+                require_private(path, os.fstat(file.fileno()))
+                content = file.read()
         except OSError:
             return None
         if content[:32] != _checksum(path, content[32:]):
@@ -88,8 +93,9 @@ class _Files(NullCache):
         }
         path, text = self.path(signature), json.dumps(stored).encode()
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, _checksum(path, text) + text)
+            _own_folder()
+            path.unlink(missing_ok=True)  # its mode, or where it links to, must not be kept
+            write_atomically(path, _checksum(path, text) + text, mode=0o600)
         except OSError as error:
             say_unwritable(_ROOT, error)
 
@@ -126,6 +132,13 @@ class _Files(NullCache):
         )
 
 
+def _own_folder() -> None:
+    """Make the folders for this user alone. Raises OSError if someone else could write there."""
+    for folder in (_ROOT, _FOLDER.parent, _FOLDER):
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+        require_private(folder, folder.stat())
+
+
 def _checksum(path: Path, code: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + code).digest()
 
@@ -136,7 +149,7 @@ def _alone(path: Path) -> Iterator[None]:
     with contextlib.ExitStack() as held:
         with contextlib.suppress(OSError, NotImplementedError):
             if not path.exists():
-                path.parent.mkdir(parents=True, exist_ok=True)
+                _own_folder()
                 held.enter_context(filelock.FileLock(f"{path}.lock", timeout=_LONGEST_WAIT))
         yield
 

@@ -40,10 +40,6 @@ class State:
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(frozen=True, eq=False, kw_only=True)(cls)
 
-    def __new__(cls, *fields: Any, **_: Any) -> Any:
-        # Version 0.1.0 pickled its states as tuples, whose fields now arrive here in order.
-        return fields if fields else object.__new__(cls)
-
 
 class Stack(np.ndarray):
     """An array whose last axis, of length WIDTH or 1, a rule sees as one value: see `lanes.py`."""

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -79,16 +78,17 @@ class Steps:
 
 @intrinsic
 def _jump(typing: Any, table: Any, row: Any) -> Any:
-    """Call a row's code as numba's own callers do. A rule ignores the words that it lacks."""
+    """Call a row's code, and pass on what it raises. A rule ignores the words that it lacks."""
 
     def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
         data = context.make_array(table)(context, builder, values[0]).data
         start = builder.gep(data, [builder.mul(values[1], WORD(1 + _WORDS))])
         code, *words = (builder.load(builder.gep(start, [WORD(k)])) for k in range(1 + _WORDS))
-        with builder.goto_entry_block():
-            unused = [builder.alloca(WORD), builder.alloca(WORD)]  # for a result and an exception
-        kind = ir.FunctionType(ir.IntType(32), [value.type for value in unused + words])
-        builder.call(builder.inttoptr(code, kind.as_pointer()), unused + words)
+        convention, kinds = context.call_conv, [types.int64] * _WORDS
+        rule = builder.inttoptr(code, convention.get_function_type(types.none, kinds).as_pointer())
+        status, _ = convention.call_function(builder, rule, types.none, kinds, words)
+        with builder.if_then(status.is_error, likely=False):
+            convention.return_status_propagate(builder, status)
         return context.get_dummy_value()
 
     return types.none(table, types.int64), emit

@@ -35,8 +35,7 @@ class Metrics(State):
 
     matrix: Array  # U
     inverse: Array  # U⁻¹
-    least: Array  # bounds on the eigenvalues of U
-    most: Array  # no rule reads this one, but format 1 of saved learners holds it
+    least: Array  # a lower bound on the eigenvalues of U
     image: Array  # U⁻¹ times the last direction
     work: Workspace
 
@@ -46,12 +45,10 @@ def new_metrics(blocks: int, dim: int, width: int, kind: int) -> Metrics:
     triangle = dim * (dim + 1) // 2
     entries = triangle if width > 1 else dim * dim
     matrix, inverse = stack(2, blocks, entries, width=width)
-    least, most = stack(2, blocks, width=width)
     return Metrics(
         matrix=matrix,
         inverse=inverse,
-        least=least,
-        most=most,
+        least=stack(blocks, width=width),
         image=stack(blocks, dim, width=width),
         work=Workspace(
             vectors=stack({BALL: 3, BOX: 7, SIMPLEX: 9}[kind], dim, width=width),

@@ -24,6 +24,14 @@ def in_metrics(region: Region) -> Callable[[Region, Metrics, Array], None]:
     return onto_ball if region.kind == projection.BALL else onto_faces
 
 
+def _lengths(vectors: Array) -> Array:
+    """`norms`, also where the squares overflow or vanish."""
+    found = np.asarray(norms(vectors))
+    if (odd := (found < 1e-150) | (found > 1e150)).any():
+        found[odd] = np.hypot.reduce(np.asarray(vectors)[odd], axis=-1, initial=0.0)
+    return found
+
+
 class Domain(ABC):
     """A compact convex set X, with its `dim`, `centre` and `diameter` (the paper's D).
 
@@ -47,12 +55,22 @@ class Domain(ABC):
         stacked = metric is None and np.ndim(point) == 2
         x = arguments.finite("point", point, (None, self.dim) if stacked else (self.dim,))
         if metric is None:
-            projection.project_rows(self.region, x.reshape(-1, self.dim))
-            return x
+            return self._nearest(x, None)
         matrix = arguments.finite("metric", metric, (self.dim, self.dim))
+        matrix = np.ldexp(matrix, -math.frexp(np.abs(matrix).max())[1])  # its scale plays no part
         spectrum = np.linalg.eigvalsh(matrix)
         if spectrum[0] <= 0 or np.abs(matrix - matrix.T).max() > 1e-10 * spectrum[-1]:
             raise ValueError("metric must be symmetric and positive definite.")
+        found = self._nearest(x, matrix, spectrum[0])
+        if isinstance(self, Simplex) and not abs(found.sum() - 1) < 1e-6:
+            raise ValueError("point is so far out that rounding hides its projection in a metric.")
+        return found
+
+    def _nearest(self, x: Array, matrix: Array | None, least: float = 0.0) -> Array:
+        """`project` of checked arguments, in place or not. `least` is the least eigenvalue."""
+        if matrix is None:
+            projection.project_rows(self.region, x.reshape(-1, self.dim))
+            return x
         # In few dimensions, eight copies cost little, and share the learners' machine code.
         d, width = self.dim, WIDTH if self.dim <= 16 else 1
         metrics, kept = projection.new_metrics(1, d, width, self.region.kind), np.tri(d, dtype=bool)
@@ -61,7 +79,7 @@ class Domain(ABC):
             matrix[kept, None],
             np.linalg.inv(matrix)[kept, None],
         )
-        metrics.least[:], metrics.most[:] = spectrum[0], spectrum[-1]
+        metrics.least[:] = least
         points = stack(1, d, width=width, fill=x[:, None])
         Steps([(in_metrics(self.region), self.region, metrics, points)])()
         return np.array(points[0, :, 0])
@@ -71,7 +89,7 @@ class Domain(ABC):
         x = np.asarray(point, dtype=np.float64)
         if x.ndim not in (1, 2) or x.shape[-1] != self.dim or not np.isfinite(x).all():
             return False
-        size = self.diameter + np.linalg.norm(self.region.centre)
+        size = self.diameter + np.hypot.reduce(self.region.centre, initial=0.0)
         return bool(np.abs(self.project(x) - x).max() <= tolerance * size)
 
     def extent(self, vectors: Array) -> tuple[Array, Array]:
@@ -111,16 +129,31 @@ class Ball(Domain):
 
     def __init__(self, dim: int, radius: float = 1.0) -> None:
         dim = arguments.count("dim", dim, most=MAX_FEATURES)
-        self.radius = r = arguments.positive("radius", radius)
+        r = arguments.positive("radius", radius)
         region = Region(projection.BALL, r, np.full(dim, -r), np.full(dim, r), np.zeros(dim))
         super().__init__(region, 2 * r)
 
+    @property
+    def radius(self) -> float:
+        return self.region.radius
+
+    def _nearest(self, x: Array, matrix: Array | None, least: float = 0.0) -> Array:
+        if 1e-40 < self.radius < 1e40 and np.vdot(x, x) < 1e100:
+            return super()._nearest(x, matrix, least)
+        # The rules square lengths. So work in a unit near the radius, and draw a far point in along
+        # its ray, to where it is still as good as infinitely far.
+        radius, unit = math.frexp(self.radius)
+        size = np.frexp(np.abs(x).max(axis=-1, keepdims=True))[1]
+        near = np.ldexp(x, -np.maximum(unit, size - 120))
+        found = Ball(self.dim, radius)._nearest(near.copy(), matrix, least)
+        return np.where(np.all(found == near, axis=-1, keepdims=True), x, np.ldexp(found, unit))
+
     def minimiser(self, vectors: Array) -> Array:
-        lengths = norms(vectors)[..., None]
+        lengths = _lengths(vectors)[..., None]
         return -self.radius * vectors / np.where(lengths > 0, lengths, 1.0)
 
     def extent(self, vectors: Array) -> tuple[Array, Array]:
-        reach = self.radius * norms(vectors)
+        reach = self.radius * _lengths(vectors)
         return -reach, reach
 
     def farthest(self, points: Array) -> Array:
@@ -140,12 +173,21 @@ class Box(Domain):
     """{x : `lower` ≤ x ≤ `upper`}, coordinate by coordinate."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        self.lower = low = arguments.finite("lower", np.atleast_1d(lower), (None,))
-        self.upper = high = arguments.finite("upper", np.atleast_1d(upper), low.shape)
+        low = arguments.finite("lower", np.atleast_1d(lower), (None,))
+        high = arguments.finite("upper", np.atleast_1d(upper), low.shape)
         if np.any(low > high) or np.all(low == high):
             raise ValueError("A box needs lower ≤ upper everywhere, and lower < upper somewhere.")
         region = Region(projection.BOX, 0.0, low, high, (low + high) / 2)
-        super().__init__(region, float(np.linalg.norm(high - low)))
+        unit = math.frexp(np.max(high - low))[1]  # so that no square overflows or vanishes
+        super().__init__(region, math.ldexp(np.linalg.norm(np.ldexp(high - low, -unit)), unit))
+
+    @property
+    def lower(self) -> Array:
+        return self.region.lower
+
+    @property
+    def upper(self) -> Array:
+        return self.region.upper
 
     def minimiser(self, vectors: Array) -> Array:
         return np.where(vectors > 0, self.lower, self.upper)
@@ -182,6 +224,20 @@ class Simplex(Domain):
 
     def to_json(self) -> dict[str, Any]:
         return {"shape": "simplex", "dim": self.dim}
+
+
+_METHODS = frozenset(dir(Domain))
+
+
+def require_built_in(domain: object) -> None:
+    """Refuse any other domain. The rules read only `region`, so they would play in another set."""
+    if not isinstance(domain, Domain):
+        raise ValueError(f"domain must be a Ball, a Box or a Simplex, not {domain!r}.")
+    if type(domain) not in (Ball, Box, Simplex) or not _METHODS.isdisjoint(vars(domain)):
+        raise ValueError(
+            f"This {type(domain).__name__} is a domain of your own, whose methods unigrad would "
+            "not call. Pass a plain Ball, Box or Simplex."
+        )
 
 
 def domain_from_json(fields: dict[str, Any]) -> Domain:

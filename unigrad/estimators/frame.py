@@ -9,8 +9,6 @@ from unigrad.arrays import Array
 
 # Values that differ by less than this share of their size differ by rounding alone.
 ROUNDING = 1e-13
-# A row this many spreads out is as good as infinitely far, and its square is still finite.
-_FARTHEST = 1e100
 # A direction is narrow if standardised rows have less variance than this along it.
 _NARROW = 0.5
 
@@ -58,13 +56,15 @@ class Frame:
     """Whitening by `moments`, whose last column is the target. A row ends in 1, for the intercept.
 
     With few rows, a direction in which they hardly vary may be chance. So the correlations get a
-    ridge, which falls by a factor e with every `patience` rows for each column.
+    ridge, which falls as the rows grow in number. A label tells less than a number, so for
+    `classes` it falls more slowly.
 
     A frame for `classes` only stretches the narrow directions. The wide ones tend to tell classes
     apart, which takes large coefficients, and shrinking them would put those further off.
     """
 
-    def __init__(self, moments: Moments, patience: float, classes: bool = False) -> None:
+    def __init__(self, moments: Moments, classes: bool) -> None:
+        self.moments, patience = moments, 4.0 if classes else 0.5
         self.mean, self.spread = moments.mean[:-1], moments.spread[:-1]
         self.centre = 0.0 if classes else float(moments.mean[-1])
         self.unit = 1.0 if classes else float(moments.spread[-1])
@@ -75,17 +75,19 @@ class Frame:
         real = variances > ROUNDING * variances.max(initial=0)  # the others repeat some columns
         self.axes = np.zeros((live.size, real.sum()))
         self.axes[live] = found[:, real]
-        ridge = math.exp(-moments.rows / (patience * max(live.sum(), 1)))
+        self.ridge = ridge = math.exp(-moments.rows / (patience * max(live.sum(), 1)))
         gains = np.sqrt((_NARROW if classes else 1 + ridge) / (variances[real] + ridge))
         self.gains = np.maximum(gains, 1) if classes else gains
         # Of all whitenings, the symmetric one moves least when the moments change.
         self.whitening = (self.axes * self.gains) @ self.axes.T
 
+    def least_squares(self) -> Array:
+        """The point that fits the moments best, but for the ridge."""
+        pull = self.moments.covariance[-1, :-1] * self.scale / (self.unit or math.inf)
+        return np.append(pull @ self.whitening / (1 + self.ridge), 0)[None]
+
     def whitened(self, X: Array) -> Array:
-        with np.errstate(over="ignore"):
-            standard = np.clip((X - self.mean) * self.scale, -_FARTHEST, _FARTHEST)
-        # One product a row, so that a row's last bits do not depend on its batch.
-        return np.column_stack([(standard[:, None] @ self.whitening)[:, 0], np.ones(len(X))])
+        return np.column_stack([((X - self.mean) * self.scale) @ self.whitening, np.ones(len(X))])
 
     def linear(self, points: Array) -> Affine:
         """The functions of X that `points` of this frame stand for."""

@@ -14,8 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from unigrad import arguments
 from unigrad.arrays import Array
-from unigrad.estimators import released
-from unigrad.estimators.passes import LONGEST_PASS, one_pass, tables
+from unigrad.estimators.passes import LONGEST_PASS, learn, one_pass
 from unigrad.estimators.stream import Stream
 from unigrad.limits import require_memory
 
@@ -71,31 +70,20 @@ class _UniGrad(BaseEstimator):
             raise ValueError("Every row has a weight of zero. Give some a positive weight.")
         stream = self._new_stream(X, classes, passes * 3 * max(len(rows), LONGEST_PASS))
         weights = weights[rows]
-        if passes == 1 and not self.shuffle:
-            for table in tables(X, y, rows, weights):
-                stream.learn(table)
-        else:
-            if self.shuffle:
-                rows, weights = one_pass(X, y, rows, weights)
-            for done in range(passes):
-                order = rng.permutation(len(rows)) if self.shuffle else np.arange(len(rows))
-                if not done:
-                    stream.look_ahead(tables(X, y, rows[order], weights[order]))
-                for table in tables(X, y, rows[order], weights[order]):
-                    stream.replay(table)
+        if self.shuffle:
+            rows, weights = one_pass(X, y, rows, weights)
+        learn(stream, X, y, rows, weights, passes, rng if self.shuffle else None)
         self._keep(stream)
 
     def _resume(self, X: Any, y: Array, weights: Array, classes: int) -> None:
         if hasattr(self, "coef_"):
             _require_room(X.shape[1], classes, self.learners_[0].rounds + 2 * len(y))
-            if "_columns" in vars(self):
-                self._stream = released.stream_of(self.__dict__)
             stream = self._stream
         else:
             stream = self._new_stream(X, classes, 2 * len(y))
-        rows = np.flatnonzero(weights)
-        for table in tables(X, y, rows, weights[rows]):
-            stream.learn(table)
+        if (rows := np.flatnonzero(weights)).size:
+            rng = check_random_state(self.random_state) if self.shuffle and rows.size > 1 else None
+            learn(stream, X, y, rows, weights[rows], 1, rng)
         self._keep(stream)
 
     def _new_stream(self, X: Any, classes: int, rounds: int) -> Stream:
@@ -106,8 +94,6 @@ class _UniGrad(BaseEstimator):
         return Stream(X.shape[1], classes, radius)
 
     def _keep(self, stream: Stream) -> None:
-        for name in ("_columns", "_target", "_reach"):  # of an old pickle that was fitted again
-            self.__dict__.pop(name, None)
         self._stream, self.learners_ = stream, stream.learners
         slopes, intercepts = stream.coefficients()
         self.coef_: Array = slopes if stream.classes else slopes[0]
@@ -135,16 +121,14 @@ class UniGradClassifier(ClassifierMixin, _UniGrad):
     """Logistic regression, one class against the rest if there are more than two.
 
     `radius` bounds the norm of the coefficients on whitened features. `fit` makes `passes` passes,
-    and if `shuffle`, each in a new order drawn from `random_state`. `partial_fit` plays each row
-    once, in order. `class_weight` maps labels to factors on their rows' weights, or is "balanced"
-    to give each class the same total.
+    and `partial_fit` one. If `shuffle`, each is in an order drawn from `random_state`.
+    `class_weight` maps labels to factors on their rows' weights, or is "balanced" to give each
+    class the same total.
 
     >>> model = UniGradClassifier().fit([[0.0], [1.0], [8.0], [9.0]], list("aabb"))
     >>> model.predict([[7.0]]).tolist()
     ['b']
     """
-
-    class_weight: Mapping[Any, float] | str | None = None  # for pickles that have none
 
     def __init__(
         self,
@@ -245,11 +229,11 @@ class UniGradClassifier(ClassifierMixin, _UniGrad):
 
 
 class UniGradRegressor(RegressorMixin, _UniGrad):
-    """Least squares, in which an outlier counts for little.
+    """Least squares with an intercept.
 
     `radius` bounds the norm of the coefficients on whitened features, in units of the target's
-    spread. `fit` makes `passes` passes, and if `shuffle`, each in a new order drawn from
-    `random_state`. `partial_fit` plays each row once, in order.
+    spread. `fit` makes `passes` passes, and `partial_fit` one. If `shuffle`, each is in an order
+    drawn from `random_state`.
     """
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:

@@ -16,6 +16,7 @@ from unigrad.losses.sequence import Losses
 
 # One round goes through the code that `run` uses, so that playing by hand gives the same bits.
 _value, _gradient = entry(links.loss_value), entry(links.loss_gradient)
+_AT_ONCE = 2048  # rounds
 
 
 def _largest_affine(domain: Domain, factor: Array, shift: Array) -> Array:
@@ -101,6 +102,11 @@ class Tabulated(Losses):
 
     def smoothness(self, domain: Domain) -> float:
         self.check_domain(domain)
+        if self.table.link == links.LINEAR:
+            return float(self.table.ridge.max())
+        if len(self) > _AT_ONCE:  # `run` asks, and needs no memory that grows with the rounds
+            starts = range(0, len(self), _AT_ONCE)
+            return max(self[t : t + _AT_ONCE].smoothness(domain) for t in starts)
         _, most = link_curvature(self.table.link, *domain.extent(self.table.rows))
         lengths = norms(self.table.rows) ** 2
         return float(np.max(np.where(lengths > 0, most, 0.0) * lengths + self.table.ridge))

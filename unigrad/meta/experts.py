@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from unigrad import arguments
 from unigrad.arrays import Array
-from unigrad.common.pickled import from_tuples
 from unigrad.compiler import State, Step, Steps, compiled
 from unigrad.meta import mom, msmwc, prod
 from unigrad.meta.blocks import in_blocks, in_line
@@ -21,7 +20,7 @@ from unigrad.meta.blocks import in_blocks, in_line
 
 class _Experts(ABC):
     lowest_loss = -1.0
-    _hint, _loss, _kind = "hint", "loss", ""  # two names in `_arrays`, and the kind of its state
+    _hint, _loss = "hint", "loss"  # two names in `_arrays`
 
     def __init__(self, experts: int) -> None:
         self.experts = arguments.count("experts", experts)
@@ -64,9 +63,7 @@ class _Experts(ABC):
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         self.experts, self._predicted = stored["experts"], stored["_predicted"]
-        # Version 0.1.0 kept the arrays as attributes, or in a tuple.
-        arrays = stored.get("_state") or {name.lstrip("_"): a for name, a in stored.items()}
-        arrays = arrays if isinstance(arrays, dict) else dict(from_tuples(arrays, self._kind))
+        arrays = stored["_state"]
         self._build(arrays["top_rate" if "top_rate" in arrays else "rate"])
         for name in self._arrays.keys() & arrays.keys():
             self._arrays[name][...] = arrays[name]
@@ -127,7 +124,7 @@ class MsMwCOverMsMwC(_Experts):
     `experts`, `horizon` and `c0` are the paper's N, T and C₀.
     """
 
-    _hint, _loss, _kind = "mid_hint", "mid_loss", "mom"
+    _hint, _loss = "mid_hint", "mid_loss"
 
     def __init__(self, experts: int, horizon: int, c0: float = 32.0) -> None:
         super().__init__(experts)
@@ -159,7 +156,7 @@ class OptimisticProd(_Experts):
     """
 
     lowest_loss = 0.0
-    _anytime, _kind = False, "prod"
+    _anytime = False
 
     def __init__(self, experts: int) -> None:
         super().__init__(experts)

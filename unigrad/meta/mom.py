@@ -60,7 +60,8 @@ def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> 
     count, lanes = len(rate), np.arange(WIDTH)
     top, middle = in_blocks(8, count), in_blocks(2 * rows + _GROUP, experts)
     log_anchor, weight = in_blocks(2, count, experts)
-    in_line(top, count)[:2] = rate, np.log(rate**2 / np.sum(rate**2))
+    prior = np.ldexp(rate, -math.frexp(rate[0])[1]) ** 2  # ε_j², in a unit where it cannot vanish
+    in_line(top, count)[:2] = rate, np.log(prior / prior.sum())
     in_line(weight, experts)[:] = 1 / experts
     top[1, -1, lanes > (count - 1) % WIDTH] = -math.inf
     log_anchor[:, -1, lanes > (experts - 1) % WIDTH] = -math.inf

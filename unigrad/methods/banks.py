@@ -20,6 +20,7 @@ class Setting:
     smoothness: float
     curvature: float | None
     constants: Constants
+    preset: str = "theory"
 
 
 def pool(horizon: int) -> list[float]:

@@ -2,7 +2,6 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
 
 from unigrad.arrays import Array
 from unigrad.base.bank import Bank
@@ -35,9 +34,6 @@ class Ensemble:
     cascade: Cascade | None = None
     mom: MoM | None = None
     tilted: Tilted | None = None
-
-    def __new__(cls, *fields: Any, **_: Any) -> Any:
-        return fields if fields else object.__new__(cls)  # as for a State
 
     def learn(self) -> list[Step]:
         """The steps that learn from round t.

@@ -78,7 +78,7 @@ def parts(state: Ensemble) -> dict[str, StatePart]:
     for name in (*numbers, "anchor", "hint", "decision", "gradient"):
         found[f"bank.{name}"] = _seated(getattr(bank, name), bank)
     if len(bank.metrics.matrix):
-        for name in ("matrix", "inverse", "least", "most"):
+        for name in ("matrix", "inverse", "least"):
             found[f"bank.metrics.{name}"] = _newton(getattr(bank.metrics, name), bank)
     if state.prod:
         found["prod.span"] = _viewed(state.prod.span)

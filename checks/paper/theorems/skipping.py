@@ -92,13 +92,12 @@ def _skip(learner: Learner, lull: Lull, rounds: int) -> None:
     """Pass an even number of `rounds` at rest, where every gradient is 0 and −pull in turn."""
     state, squares = learner._state, rounds * lull.pull**2
     bank, mom = state.bank, _mom(learner)
-    learner.rounds += rounds
+    bank.rounds[:] += rounds
     bank.clock[:] += rounds
     bank.variation[:] += (bank.rule == ADAPTIVE) * squares
     growth = bank.slope[bank.first_newton :] * squares / 2
     bank.metrics.matrix[:] += growth[:, None]
     bank.metrics.inverse[:] = 1 / bank.metrics.matrix
-    bank.metrics.most[:] += growth
 
     # A loss that all experts share goes into the multiplier ν. The bias 16ε(ℓ − m)² does not.
     # The losses are 0 and that of the last round in turn, so the latter is also |ℓ − m|.

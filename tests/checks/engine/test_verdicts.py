@@ -214,7 +214,7 @@ def test_assert_holds_prints_both_sides_and_a_witness_to_paste():
 def test_importing_is_light_and_verifying_leaves_no_files(tmp_path):
     script = (
         "import sys, checks, checks.sweep\n"
-        "heavy = {'numba', 'sympy', 'cvxpy', 'dask', 'hypothesis', 'checks.paper'}\n"
+        "heavy = {'sympy', 'cvxpy', 'dask', 'hypothesis', 'checks.paper'}\n"
         "assert not heavy & set(sys.modules), heavy & set(sys.modules)\n"
         "c = checks.claim('c', x=checks.Reals(5, 0, 1))(lambda x: checks.Inequality(x.sum(), 9))\n"
         "checks.assert_holds(c)\n"

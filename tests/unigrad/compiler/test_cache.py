@@ -50,6 +50,17 @@ def test_a_damaged_file_is_compiled_again(filled, damage, tmp_path):
     assert project(cache) == (RIGHT, "")
 
 
+def test_code_that_others_could_have_written_is_not_loaded(filled, tmp_path):
+    assert not any(p.stat().st_mode & 0o077 for p in filled.rglob("*") if p.suffix != ".lock")
+    cache = shutil.copytree(filled, tmp_path / "cache")
+    (path,) = (p for p in cache.rglob("project_rows-*") if p.suffix != ".lock")
+    path.chmod(0o620)
+    assert COMPILING in project(cache)[1] and path.stat().st_mode & 0o777 == 0o600
+    cache.chmod(0o702)
+    out, said = project(cache)
+    assert out == RIGHT and COMPILING in said and "open to other users" in said
+
+
 def test_without_a_writable_folder_it_says_so_once_and_never_runs_old_code(tmp_path):
     shutil.copytree(ROOT / "unigrad", tmp_path / "unigrad", ignore=shutil.ignore_patterns("__py*"))
     (blocked := tmp_path / "file").touch()

@@ -5,6 +5,8 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
+import unigrad
+from adversaries import Arena
 from tests.unigrad.problems import DOMAINS, points_of
 from unigrad import Ball, Box, Simplex
 from unigrad.domains import domain_from_json
@@ -80,6 +82,7 @@ def test_contains_says_no(point):
         (lambda: Ball(2).project([1, 2], np.eye(3)), "metric"),
         (lambda: Ball(2).project([1, 2], [[1, 2], [2, 1]]), "positive definite"),
         (lambda: Ball(2).project([1, 2], [[1, 0.5], [0, 1]]), "symmetric"),
+        (lambda: Simplex(2).project([3e17, 4e17], [[2, 0.5], [0.5, 1]]), "far out"),
         (lambda: domain_from_json({"shape": "torus"}), "does not describe"),
         (lambda: domain_from_json({"shape": "ball"}), "does not describe"),
     ],
@@ -87,3 +90,34 @@ def test_contains_says_no(point):
 def test_bad_arguments_are_refused(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+@pytest.mark.parametrize(("radius", "size"), [(1, 1e300), (1e-200, 1e-190), (1e200, 1e210)])
+def test_lengths_whose_squares_no_float_holds(radius, size):
+    ball, way, metric = Ball(2, radius), np.array([0.6, 0.8]), np.diag([4.0, 2.25])
+    assert ball.project(size * way) / radius == pytest.approx(way)
+    assert ball.project(size * way, 1e200 * metric) / radius == pytest.approx(way[::-1])
+    assert ball.project(radius * way / 2) / radius == pytest.approx(way / 2)
+    assert Ball(2).minimiser(size * way) == pytest.approx(-way)
+    assert Box([0, 0], size * way).diameter / size == pytest.approx(1)
+
+
+class Half(Ball):
+    def project(self, point, metric=None):
+        return super().project(np.abs(point))
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda domain: unigrad.make("ogd", domain, lipschitz=1),
+        lambda domain: unigrad.best_fixed(unigrad.losses.Linear([[1.0, 1.0]]), domain),
+        Arena,
+    ],
+)
+def test_a_users_own_domain_is_refused_and_not_replaced(use):
+    patched = Ball(2)
+    patched.project = np.abs
+    for domain in (Half(2), patched):
+        with pytest.raises(ValueError, match="domain of your own"):
+            use(domain)

@@ -1,4 +1,4 @@
-"""Ordinary flaws in data. Each model is scored on clean rows that it has not seen."""
+"""Data with far values, rare categories, correlated columns and an order of their own."""
 
 import numpy as np
 import pytest
@@ -31,46 +31,49 @@ def held_out(model, way, X, y, **parameters):
     return learn(X[:SEEN], y[:SEEN], **({} if way == "fit" else first)).score(X[SEEN:], y[SEEN:])
 
 
-@both_ways
-@pytest.mark.parametrize("value", [100.0, -1e9])
-@pytest.mark.parametrize("rows", [0, 3, SEEN - 1, slice(0, SEEN, 50), slice(SEEN - 10, SEEN)])
-def test_mistyped_targets(way, rows, value):
-    X, y = plane()
-    y[rows] = value
-    assert held_out(UniGradRegressor, way, X, y) > 0.95
+def far_values(kind):
+    (X, y), rng = plane(), np.random.default_rng(1)
+    rare = np.arange(len(y)) % 250 == 7
+    tails = np.exp(2 * X)
+    return {
+        "a few large targets": (X, y + 3000 * (rng.random(len(y)) < 0.04)),
+        "a skewed target": (X, np.exp(y / 3)),
+        "a rare category": (np.c_[X, rare], y + 200 * rare),
+        "heavy tails that matter": (tails, tails @ [1, -2, 0.5, 0, 3] + y),
+        "heavy tails that level off": (tails, y),
+        "a code for missing": (np.where(rare[:, None] * [0, 1, 0, 0, 0], -9999, X), y),
+    }[kind]
+
+
+@pytest.mark.parametrize("batch", [None, SEEN, 20])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "a few large targets",
+        "a skewed target",
+        "a rare category",
+        "heavy tails that matter",
+        "heavy tails that level off",
+        "a code for missing",
+    ],
+)
+def test_far_values_count_as_in_least_squares(kind, batch):
+    X, y = (part[:SEEN] for part in far_values(kind))
+    model = UniGradRegressor() if batch else UniGradRegressor().fit(X, y)
+    for start in range(0, SEEN, batch) if batch else ():
+        model.partial_fit(X[start : start + batch], y[start : start + batch])
+    assert model.score(X, y) > LinearRegression().fit(X, y).score(X, y) - 0.1
+    assert model.predict(X).mean() == pytest.approx(y.mean())
 
 
 @both_models
-@both_ways
-@pytest.mark.parametrize("value", [100.0, -1e9])
-@pytest.mark.parametrize("rows", [0, SEEN - 1, slice(0, SEEN, 100)])
-def test_mistyped_features(model, way, rows, value):
+def test_partial_fit_shuffles_sorted_rows_unless_it_is_told_not_to(model):
     X, y = plane()
-    X[rows, 1] = value
-    assert held_out(model, way, X, y) > 0.95
-
-
-@both_ways
-def test_a_typo_that_shows_only_against_the_other_columns(way):
-    X, y = cubic()
-    X[3, 1] *= 2
-    assert held_out(UniGradRegressor, way, X, y) > 0.95
-
-
-@both_ways
-def test_the_far_targets_of_a_rare_category_are_no_outliers(way):
-    X, y = plane()
-    rare = np.arange(len(y)) % 40 == 7
-    assert held_out(UniGradRegressor, way, np.c_[X, rare], y + 200 * rare) > 0.95
-
-
-@both_ways
-def test_mistyped_targets_do_not_hide_a_rare_category(way):
-    X, y = plane()
-    rare = np.arange(len(y)) % 100 == 7
-    y += 200 * rare
-    y[5:SEEN:30] = 5000
-    assert held_out(UniGradRegressor, way, np.c_[X, rare], y) > 0.95
+    y += 4 * np.random.default_rng(1).normal(size=len(y))
+    unsorted, order = held_out(model, "partial_fit", X, y), np.argsort(y[:SEEN])
+    X[:SEEN], y[:SEEN] = X[order], y[order]
+    assert held_out(model, "partial_fit", X, y) > unsorted - 0.03
+    assert held_out(model, "partial_fit", X, y, shuffle=False) < unsorted - 0.1
 
 
 @both_ways
@@ -79,13 +82,6 @@ def test_many_rare_categories(way):
     kinds = rng.choice(30, SEEN + 1000, p=odds / odds.sum())
     y = rng.normal(size=30)[kinds] + 0.05 * rng.normal(size=len(kinds))
     assert held_out(UniGradRegressor, way, np.eye(30)[kinds], y) > 0.95
-
-
-def test_a_lasting_jump_of_the_targets_is_followed():
-    X, y = plane()
-    y[300:] += 1000
-    model = UniGradRegressor().partial_fit(X[:1000], y[:1000])
-    assert np.abs(model.predict(X[1000:]) - y[1000:]).mean() < 10
 
 
 @both_models

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from sklearn.datasets import load_breast_cancer, load_diabetes, load_iris
@@ -7,6 +9,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+import unigrad
 from unigrad.estimators import UniGradClassifier, UniGradRegressor
 
 
@@ -36,12 +39,17 @@ def test_in_a_pipeline_it_finds_a_parabola():
     assert model[-1].intercept_ == pytest.approx(-7, abs=0.1)
 
 
-def test_batches_do_not_matter_to_partial_fit():
-    X, y = load_breast_cancer(return_X_y=True)
-    whole, pieces = UniGradClassifier(passes=1, shuffle=False).fit(X, y), UniGradClassifier()
-    for rows in np.array_split(np.arange(len(y)), 37):
-        pieces.partial_fit(X[rows], y[rows], classes=[0, 1])
-    assert np.array_equal(whole.coef_, pieces.coef_)
+@pytest.mark.parametrize("way", ["fit", "partial_fit"])
+@pytest.mark.parametrize("kind", [UniGradClassifier, UniGradRegressor])
+def test_a_stored_model_holds_no_training_row(kind, way, tmp_path):
+    X = np.random.default_rng(0).standard_t(1, size=(300, 4))
+    first = {"classes": [0, 1]} if (kind, way) == (UniGradClassifier, "partial_fit") else {}
+    model = getattr(kind(), way)(X, 1 * (X[:, 0] > 0), **first)
+    unigrad.save(model, tmp_path / "model")
+    stored = pickle.dumps(model) + (tmp_path / "model").read_bytes()
+    assert not any(value.tobytes() in stored for value in X.flat)
+    with np.load(tmp_path / "model") as arrays:  # a gradient is a multiple of a whitened row
+        assert not arrays["0.gradient"].any()
 
 
 @pytest.mark.parametrize("factor", [1e-8, 1e8])
@@ -66,9 +74,10 @@ def test_a_million_separable_rows_stay_finite():
 
 def test_a_refused_batch_changes_nothing():
     model = UniGradClassifier().partial_fit([[0.0], [1.0]], ["a", "b"], classes=["a", "b"])
+    before = pickle.dumps(model)
     for X, y, cause in [([[2.0]], ["c"], "label c"), ([[1e200]], ["a"], "rescale")]:
         with pytest.raises(ValueError, match=cause):
             model.partial_fit(X, y)
-    assert model.learners_[0].rounds == 2
+    assert pickle.dumps(model) == before
     with pytest.raises(ValueError, match="needs classes="):
         UniGradClassifier().partial_fit([[0.0]], [1])
