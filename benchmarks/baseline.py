@@ -127,7 +127,7 @@ class Correct:
         return self.x
 
     def update(self, g: Array) -> None:
-        self.linear = self.points @ g / self.Z
+        self.linear = (self.points - self.x) @ g / self.Z
         loss = self.linear + self.correction
         self.mid_anchor -= self.mid_rate * (loss + 16 * self.mid_rate * (loss - self.hint) ** 2)
         top_loss = self.mid @ loss + self.top_correction

@@ -89,6 +89,9 @@ def main(tune_method: str = typer.Option("", "--tune")) -> None:
         means = [gmean(column) if column.min() > 0 else math.nan for column in table.T]
         print(f"{title + ', geometric mean':37}" + "".join(f"{m:16.2f}" for m in means))
         print(f"{title + ', worst':37}" + "".join(f"{m:16.2f}" for m in table.max(axis=0)))
+    nine = [problem for _, problem, _, _ in problems(PAPER)]
+    apart = max(abs(total(p, "correct++") - total(p, "correct++", centred=False)) for p in nine)
+    print(f"On the paper's nine, centring moves the regret of correct++ by at most {apart:.2g}.")
     return None
 
 

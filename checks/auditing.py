@@ -81,6 +81,7 @@ def regret_claim(
     from adversaries.stressing.factories import factory_of
     from checks.audits.regret import RegretAttack, RegretClaim
     from unigrad import arguments
+    from unigrad.methods.presets import PRINTED, presets_of
 
     claim(name, about)  # refuses what is no name, or no About
     if not callable(bound):
@@ -91,6 +92,8 @@ def regret_claim(
         arguments.count("evaluations", evaluations, least=FEWEST)
     rules: dict[str, Any] = {"timeout": timeout, "unconstrained": unconstrained}
     plain = Scorer(factory_of(learner, "theory")(arena, rounds), arena, score, **rules)
-    return RegretClaim(
-        name, about or About(), RegretAttack(plain, bound, rounds, variation, evaluations)
-    )
+    attack = RegretAttack(plain, bound, rounds, variation, evaluations)
+    if PRINTED in presets_of(str(learner)):
+        printed = Scorer(factory_of(learner, PRINTED)(arena, rounds), arena, score, **rules)
+        attack = replace(attack, printed=printed)
+    return RegretClaim(name, about or About(), attack)

@@ -21,8 +21,8 @@ from unigrad.methods.catalogue import METHODS
 from unigrad.methods.constants import Constants
 from unigrad.methods.ensemble import CASCADE, Ensemble
 from unigrad.methods.parts import carry_over, parts
+from unigrad.methods.presets import PRESETS
 
-PRESETS = ("theory", "practical")
 # A gradient computed to be of norm G may come out a few roundings longer.
 ROUNDING = 1 + 1e-9
 
@@ -187,8 +187,8 @@ def make(
 
     `horizon`, `lipschitz` and `smoothness` are the paper's T, G and L. `curvature` is λ or α, for
     the specialists that must be told it. `preset` chooses the constants: "theory" for the paper's,
-    or "practical". `overrides` replace single ones, such as `kappa`, `c0`, `gamma_top` and
-    `gamma_mid`; the others keep their values.
+    "practical", or "printed", which is "theory" with `centred=False`. `overrides` replace single
+    ones, such as `kappa`, `c0`, `gamma_top` and `gamma_mid`; the others keep their values.
 
     >>> from unigrad import Ball
     >>> learner = make("bregman++", Ball(2), horizon=100, lipschitz=1.0, smoothness=0.0)
@@ -204,7 +204,7 @@ def make(
         )
     require_built_in(domain)
     if preset not in PRESETS:
-        raise ValueError(f"preset must be 'theory' or 'practical', not {preset!r}.")
+        raise ValueError(f"preset must be 'theory', 'practical' or 'printed', not {preset!r}.")
     recipe = METHODS[method]
     tuned = preset == "practical" and recipe.practical
     for name, value, needed, meaning in [
@@ -229,6 +229,8 @@ def make(
             f"smoothness ({L:g}) below 1e30, or the constants overflow. Rescale the problem."
         )
     constants = recipe.constants(G, D, L)
+    if preset == "printed":
+        constants = replace(constants, centred=False)
     if tuned:
         tune = practical.cascade if recipe.meta == CASCADE else practical.prod
         constants = tune(constants, G, D)

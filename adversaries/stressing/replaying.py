@@ -12,11 +12,14 @@ from adversaries.stressing.factories import names_a_file
 from adversaries.stressing.witness import Stress
 
 
-def replay(witness: dict[str, Any] | str | bytes, method: str | None = None) -> Stress:
+def replay(
+    witness: dict[str, Any] | str | bytes, method: str | None = None, preset: str | None = None
+) -> Stress:
     """Play the losses of `witness` again. `.reproduced` says whether it ended as it did before.
 
-    `method` replaces the witness's own. A witness of a user's learner needs it, because a file is
-    run only if the caller names it. A randomised learner is played with the witness's seeds.
+    `method` and `preset` replace the witness's own. A witness of a user's learner needs `method`,
+    because a file is run only if the caller names it. A randomised learner is played with the
+    witness's seeds.
     """
     before = Stress.from_json(witness)
     if method is None and names_a_file(before.trial.method):
@@ -26,7 +29,9 @@ def replay(witness: dict[str, Any] | str | bytes, method: str | None = None) -> 
             "file.py:factory."
         )
     trial = dataclasses.replace(
-        before.trial, method=before.trial.method if method is None else method
+        before.trial,
+        method=before.trial.method if method is None else method,
+        preset=preset or before.trial.preset,
     )
     scorer = trial.scorer(trial.seed)
     after = Stress(trial, None, None, before.origin, 1, before.signal)

@@ -17,7 +17,7 @@ from adversaries.stressing.trial import Trial
 from adversaries.stressing.witness import Stress
 from unigrad import Ball, Domain, Simplex, arguments
 from unigrad.base.bank import CONVEX
-from unigrad.learner import PRESETS
+from unigrad.methods.presets import PRESETS
 
 Json = dict[str, Any]
 

@@ -12,6 +12,7 @@ from adversaries.search.worst import checked
 from adversaries.stressing.factories import learner_factory
 from unigrad import arguments
 from unigrad.domains import domain_from_json
+from unigrad.methods.presets import recorded, stored_preset
 
 # The scores that are data, and so can be kept in a witness.
 SCORES: dict[str, type] = {"dynamic": DynamicRegret, "interval": IntervalRegret}
@@ -69,8 +70,7 @@ class Trial:
             "timeout": None if self.timeout == TIMEOUT else float(self.timeout),
         }
         return {
-            "method": self.method,
-            "preset": self.preset,
+            **recorded(self.method, self.preset),
             "domain": arena.domain.to_json(),
             "class": arena.kind,
             "lipschitz": arena.lipschitz,
@@ -92,4 +92,4 @@ class Trial:
             if (name := given.pop("name")) not in SCORES:
                 raise ValueError(f"There is no score {name!r}. Choose from {', '.join(SCORES)}.")
             optional["score"] = SCORES[name](**given)
-        return cls(str(fields["method"]), str(fields["preset"]), arena, *numbers, **optional)
+        return cls(str(fields["method"]), stored_preset(fields), arena, *numbers, **optional)

@@ -43,13 +43,17 @@ class _BadClaim(Exception):
 
 @dataclass(frozen=True)
 class RegretAttack:
-    """`plain` plays the learner in its arena, and scores the left side: by default the regret."""
+    """`plain` plays the learner in its arena, and scores the left side: by default the regret.
+
+    `printed` does so for the printed form of a method that has one, which a witness may be of.
+    """
 
     plain: Scorer
     bound: Callable[..., float]
     rounds: int
     variation: float | None
     evaluations: int | None
+    printed: Scorer | None = None
 
     @property
     def arena(self) -> Arena:
@@ -87,7 +91,9 @@ class RegretAttack:
     def is_estimate(self, values: dict[str, Any]) -> bool:
         return values["seeds"] is not None and values["seeds"][1] > 1
 
-    def inequality(self, signal: Array, seeds: range | None) -> Inequality:
+    def inequality(self, signal: Array, seeds: range | None, centred: bool = True) -> Inequality:
+        if self.printed and not centred:
+            return replace(self, plain=self.printed).inequality(signal, seeds)
         left, right = np.array([self._sides(signal, seed) for seed in seeds or [None]]).T
         domain, losses = self.arena.domain, self.arena.losses(signal)
         slopes = np.linalg.norm(losses.gradients(domain.centre), axis=1).sum()
@@ -177,7 +183,8 @@ class RegretAttack:
     def _case(self, signal: Array, seeds: range | None) -> dict[str, Any]:
         """A finding's signal ends early, and its last row is kept up."""
         whole = np.pad(signal, ((0, self.rounds - len(signal)), (0, 0)), mode="edge") + 0.0
-        return {"signal": whole.tolist(), "seeds": [seeds.start, len(seeds)] if seeds else None}
+        case = {"signal": whole.tolist(), "seeds": [seeds.start, len(seeds)] if seeds else None}
+        return case | {"centred": True} if self.printed else case
 
 
 def _is_number(value: Any) -> bool:
@@ -231,6 +238,15 @@ class _Seeds(Input):
         return value and range(value[0], sum(value))
 
 
+class _Centred(Input):
+    """Whether Correct's losses are centred. Only a replay plays another form than the claim's."""
+
+    width, optional = 0, True
+
+    def check(self, value: Any, settings: Settings | None) -> Any:
+        return settings is not None or value is True
+
+
 class RegretClaim(Claim):
     """What `regret_claim` makes: the claim of this `name` and `about`, searched by `attack`."""
 
@@ -247,9 +263,10 @@ class RegretClaim(Claim):
             assumptions=about.assumptions or f"{setting}.",
             cases=(4, 1 + 3 * SEARCHES["full"]),
         )
-        super().__init__(
-            name, attack.inequality, about, {"signal": _Signal(attack), "seeds": _Seeds()}
-        )
+        inputs = {"signal": _Signal(attack), "seeds": _Seeds()}
+        if attack.printed:
+            inputs["centred"] = _Centred()
+        super().__init__(name, attack.inequality, about, inputs)
         self.attack, self._arena = attack, arena
 
     def losses(self, inputs: dict[str, Any]) -> Losses:

@@ -20,6 +20,7 @@ from checks.engine.witness import PathLike
 from checks.rates.battery import BATTERY
 from checks.rates.measuring import Misbehaved
 from unigrad.common.witness_files import FORMAT, read_witness, write_witness
+from unigrad.methods import presets
 
 Json = dict[str, Any]
 
@@ -33,13 +34,13 @@ def save_witness(folder: PathLike, method: str, preset: str, result: Result) -> 
     if result.verdict is not Verdict.REFUTED and not broke(result):
         return None
     name = f"audit {Path(method).name} {result.name}"
-    content = {"format": FORMAT, "kind": "audit", "method": method, "preset": preset}
+    content = {"format": FORMAT, "kind": "audit", **presets.recorded(method, preset)}
     content |= {"guarantee": result.name, "found": result.closest}
     return write_witness(folder, name, json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
-def replay(path: PathLike, method: str | None) -> Json:
-    """Play the witness's family again, against `method` or else the witness's own."""
+def replay(path: PathLike, method: str | None, preset: str | None = None) -> Json:
+    """Play the witness's family again, against `method` and `preset` or else the witness's own."""
     content, place = _read(path)
     if method is None and names_a_file(content["method"]):
         raise ValueError(
@@ -47,9 +48,10 @@ def replay(path: PathLike, method: str | None) -> Json:
             "Python file by itself. If you trust the file, name it again with --method."
         )
     method, guarantee, before = method or content["method"], content["guarantee"], content["found"]
-    subject = subject_of(method, content["preset"])
+    preset = presets.preset_used(method, preset or presets.stored_preset(content))
+    subject = subject_of(method, preset)
     notes_on(subject, [guarantee])
-    told = {"method": method, "guarantee": guarantee, "family": place.family}
+    told = presets.recorded(method, preset) | {"guarantee": guarantee, "family": place.family}
     try:
         found = place.measure(subject, before["seed"], before["effort"], patient=True)
     except Misbehaved as why:

@@ -37,8 +37,8 @@ def explicit_bound(
 
     `setting` is `learner.setting`. The losses are of the class `kind`, with the `curvature` λ or α,
     and there are T `rounds`. The bound is infinite if the pool has no guess small enough, which
-    happens for a curvature near 1/T. Correct gets its convex bound on every class, unless it was
-    made with `centred=True`.
+    happens for a curvature near 1/T. Correct as printed, with `centred=False`, gets its convex
+    bound on every class.
     """
     if is_correct(setting):
         found = correct.bounds(setting, kind, curvature, driver)
@@ -82,17 +82,15 @@ def regret_bound(setting: Setting, instance: Instance) -> float | None:
     """The explicit bound for a learner's `setting` on the losses of `instance`.
 
     It is None where no theorem applies: for other methods and constants than a theorem's, and
-    outside its assumptions. Correct as printed has no logarithmic bound, so on curved losses it
-    gets the convex one. With `centred=True` it gets that of the losses' class.
+    outside its assumptions. Correct as printed, with `centred=False`, has no logarithmic bound, so
+    on curved losses it gets the convex one.
     """
     method = setting.method
     G, D, L = setting.lipschitz, setting.domain.diameter, setting.smoothness
     if method not in BOUNDED:
         return None
-    constants = (
-        replace(setting.constants, centred=False) if is_correct(setting) else setting.constants
-    )
-    if constants != METHODS[method].constants(G, D, L):
+    prescribed = METHODS[method].constants(G, D, L)
+    if setting.constants != replace(prescribed, centred=setting.constants.centred):
         return None
     if instance.violates not in (None, "smoothness"):
         return None

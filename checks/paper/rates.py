@@ -27,6 +27,7 @@ from unigrad.base.bank import CONVEX
 # With its theorems' constants Correct's weights hardly move within these sweeps, so a fit shows
 # a passing phase. The small ones keep C₀ ≥ 4γ_top and κ ≥ 8γ_mid, and let the final law show.
 SMALL_CONSTANTS = {"c0": 8.0, "gamma_top": 0.25, "gamma_mid": 0.125, "kappa": 2.0}
+_PRINTED, _CENTRED = (SMALL_CONSTANTS | {"centred": centred} for centred in (False, True))
 SMALL_NOTE = "Run with small constants: with the theorem's, the law starts beyond this range."
 _ELSEWHERE = "These sequences have no lull and strike, on which this law fails: see erratum G1."
 
@@ -83,27 +84,26 @@ def in_a_game(curvature: float, honest: bool, effort: str) -> Inequality:
         np.array([[0.6, -0.4], [-0.5, 0.3]] if honest else [[0.5, -0.5], [-0.5, 0.5]]), curvature
     )
     law, control = controls.in_games(curvature > 0, honest)
-    rounds, subject = 2**14 if effort == "quick" else 2**16, Player("game", SMALL_CONSTANTS)
+    rounds, subject = 2**14 if effort == "quick" else 2**16, Player("game", _PRINTED)
     return at_most(law, *(_game_growth(game, honest, rounds, p) for p in (subject, control)))
 
 
-_CENTRED = SMALL_CONSTANTS | {"centred": True}
 _FIXED_T = ("variation", "variation-fixed")
 _IN_V, _IN_SEA = ("rounds", *_FIXED_T, "dimension"), ("sea", "sea-fixed")
 _IN_F_AND_W = ("small-loss", "small-loss-fixed", "variance", "variance-fixed")
 _CURVED = CLASSES[1:]
 # Each theorem's learner, with the parts of the battery and the classes that it is put to.
 SUBJECTS = [
-    ("thm:unigrad-correct", Player("correct", SMALL_CONSTANTS), _IN_V, CLASSES),
+    ("thm:unigrad-correct", Player("correct", _PRINTED), _IN_V, CLASSES),
     ("thm:unigrad-correct/repaired", Player("correct", _CENTRED), _IN_V, _CURVED),
     ("thm:unigrad-bregman", Player("bregman"), _IN_V, CLASSES),
     ("prop:recover-MetaGrad", Player("minimax"), ("rounds",), CLASSES),
-    ("thm:unigrad-correct-1grad", Player("correct++", SMALL_CONSTANTS), _IN_V, CLASSES),
+    ("thm:unigrad-correct-1grad", Player("correct++", _PRINTED), _IN_V, CLASSES),
     ("thm:unigrad-correct-1grad/repaired", Player("correct++", _CENTRED), _IN_V, _CURVED),
     ("thm:unigrad-bregman-1grad", Player("bregman++"), _IN_V, CLASSES),
-    ("cor:FT-WT-Correct", Player("correct++", SMALL_CONSTANTS), _IN_F_AND_W, CLASSES),
+    ("cor:FT-WT-Correct", Player("correct++", _PRINTED), _IN_F_AND_W, CLASSES),
     ("cor:FT-bregman", Player("bregman++"), _IN_F_AND_W, CLASSES),
-    ("thm:SEA-correct", Player("correct++", SMALL_CONSTANTS), _IN_SEA, CLASSES),
+    ("thm:SEA-correct", Player("correct++", _PRINTED), _IN_SEA, CLASSES),
     ("thm:SEA-bregman", Player("bregman++"), _IN_SEA, CLASSES),
     ("thm:anytime", Player("anytime"), _IN_V, CLASSES),
     # In T its regret has a passing phase that outlasts the battery: see docs/practical.md.
@@ -132,7 +132,7 @@ def _variants() -> Iterator[Claim]:
                 continue
             notes = [f"The control is {part.control.method}."]
             notes += [SMALL_NOTE] * ("c0" in subject.options)
-            uncentred = subject.options is SMALL_CONSTANTS and kind != CONVEX
+            uncentred = subject.options is _PRINTED and kind != CONVEX
             broken = uncentred and LULL in part.families
             notes += [_ELSEWHERE] * (uncentred and not broken)
             families = [family.name for family in part.families]

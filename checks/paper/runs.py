@@ -18,8 +18,9 @@ from unigrad.losses import Bounds
 
 
 def new_learner(method: str, instance: Instance, **options: Any) -> Learner:
+    """The paper's claims are about Correct as printed, unless `options` have `centred=True`."""
     given: dict[str, Any] = {"lipschitz": instance.lipschitz, "smoothness": instance.smoothness}
-    given["curvature"] = instance.curvature
+    given |= {"curvature": instance.curvature, "preset": "printed"}
     return unigrad.make(method, instance.domain, horizon=len(instance.losses), **given | options)
 
 

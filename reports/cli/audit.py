@@ -8,6 +8,7 @@ from typer import Option
 
 from reports import wording
 from reports.cli import folders, options, terminal
+from reports.players import player_of
 
 Json = dict[str, Any]
 
@@ -82,7 +83,7 @@ def audit(
 
 
 def _show(row: Json) -> None:
-    terminal.say(row["player"], "bold")
+    terminal.say(player_of(row), "bold")
     lines = [
         [found["name"], terminal.verdict(found["verdict"]), wording.law(found), found["family"]]
         for found in row["guarantees"]

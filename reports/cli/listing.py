@@ -64,13 +64,14 @@ def listing(
 
 def _methods() -> list[Json]:
     from unigrad import METHODS
+    from unigrad.methods.presets import presets_of
 
     return [
         {
             "name": name,
             "about": method.description,
             "gradients": "one" if method.one_gradient else "many",
-            "presets": "both" if method.practical else "theory",
+            "presets": ", ".join(presets_of(name)),
         }
         for name, method in METHODS.items()
     ]

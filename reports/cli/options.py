@@ -15,13 +15,20 @@ class Effort(StrEnum):
 class Preset(StrEnum):
     THEORY = "theory"
     PRACTICAL = "practical"
+    PRINTED = "printed"
 
 
 _SWEEP = "Where cases run"
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of tables.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same results.")]
-Presets = Annotated[Preset, Option(help="The theorems' constants, or those tuned for data.")]
+Presets = Annotated[
+    Preset,
+    Option(
+        help="The theorems' constants, or those tuned for data. printed is theory with Correct's "
+        "losses as the paper prints them, not centred."
+    ),
+]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Also write this part of the HTML report there.")
 ]

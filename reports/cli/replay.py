@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from reports import wording
 from reports.cli import options, stress, terminal
+from reports.players import player_of
 from reports.wording import number
 
 Json = dict[str, Any]
@@ -22,22 +23,27 @@ def replay(
         str | None,
         Option(metavar="NAME", help="Another learner to play, or your own: file.py:factory."),
     ] = None,
+    preset: Annotated[
+        options.Preset | None, Option(help="Other constants to play with than the witness's.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Evaluate a saved witness again."""
     with terminal.guarded():
         from unigrad.common.witness_files import read_witness
 
-        content = read_witness(witness)
+        content, chosen = read_witness(witness), preset.value if preset else None
         if content.get("kind") in ("stress", "audit") and files:
             raise ValueError(f"{witness} is a learner's witness. Leave out --file.")
         if content.get("kind") == "stress":
-            outcome = _of_a_stress_test(content, method)
+            outcome = _of_a_stress_test(content, method, chosen)
         elif content.get("kind") == "audit":
-            outcome = _of_an_audit(witness, method)
+            outcome = _of_an_audit(witness, method, chosen)
         else:
-            if method and content.get("kind") == "claim":
-                raise ValueError(f"{witness} is a claim's witness. Leave out --method.")
+            if (method or preset) and content.get("kind") == "claim":
+                raise ValueError(
+                    f"{witness} is a claim's witness. Leave out --method and --preset."
+                )
             outcome = _of_a_claim(witness, files or [])
     if as_json:
         terminal.print_json(outcome)
@@ -51,29 +57,29 @@ def replay(
         raise typer.Exit(terminal.UNEXPECTED)
 
 
-def _of_a_stress_test(content: Json, method: str | None) -> Json:
+def _of_a_stress_test(content: Json, method: str | None, preset: str | None) -> Json:
     import adversaries
     from reports.studies.attacks import described
 
-    found = adversaries.replay(content, method)
+    found = adversaries.replay(content, method, preset)
     row = described(found)
     # Another learner, or one that its author has mended, may well end differently.
-    as_expected = not stress.failed(row) and bool(found.reproduced or method)
+    as_expected = not stress.failed(row) and bool(found.reproduced or method or preset)
     return {"kind": "stress", **row, "reproduced": found.reproduced, "as_expected": as_expected}
 
 
-def _of_an_audit(path: Path, method: str | None) -> Json:
+def _of_an_audit(path: Path, method: str | None, preset: str | None) -> Json:
     from checks.audits.witnesses import replay
 
-    found = replay(path, method)
+    found = replay(path, method, preset)
     # As for a claim: a user's learner is expected to be mended, and one of ours to stay as it is.
-    as_expected = not found["violated"] if method else found["reproduced"]
+    as_expected = not found["violated"] if method or preset else found["reproduced"]
     return {"kind": "audit", **found, "as_expected": as_expected}
 
 
 def _show_audit(outcome: Json) -> None:
     state = "violated" if outcome["violated"] else "not violated"
-    terminal.say(f"{outcome['method']}, {outcome['guarantee']}: {state}", "bold")
+    terminal.say(f"{player_of(outcome)}, {outcome['guarantee']}: {state}", "bold")
     terminal.say(outcome["message"], indent=2)
     if "x" in outcome:
         points = zip(outcome["x"], outcome["regret"], strict=True)

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from reports import wording
 from reports.cli import folders, options, pace, reading, terminal
-from reports.players import is_users
+from reports.players import constants_of, is_users
 from reports.wording import counted, number
 
 if TYPE_CHECKING:
@@ -160,8 +160,9 @@ def _play(
 ) -> dict[str, Any]:
     from adversaries import Finding
     from reports.studies.playing import checkpoints, play, play_own
-    from unigrad import METHODS, best_fixed
+    from unigrad import best_fixed
     from unigrad.experiments import on_data
+    from unigrad.methods.presets import preset_used, recorded
 
     problem = on_data(*dataset.stream(rounds, order, seed), loss)
     names = list(dict.fromkeys(methods or [*DEFAULT_METHODS, problem.specialist]))
@@ -176,8 +177,7 @@ def _play(
                 played = play(
                     problem.learner(name, preset=preset), problem.losses, best, ends, step
                 )
-                used = preset if METHODS[name].practical else "theory"
-                results.append({"method": name, "preset": used} | played)
+                results.append(recorded(name, preset_used(name, preset)) | played)
             elif isinstance(own := _apart(play_own, name, problem, best, ends, seed), Finding):
                 findings.append({"method": name} | asdict(own))
             else:
@@ -210,7 +210,7 @@ def _show(part: dict[str, Any]) -> None:
     lines = [
         [
             result["method"],
-            result["preset"] or "–",
+            constants_of(result) if result["preset"] else "–",
             f"{result['loss']:,.2f}",
             f"{result['regret']:,.2f}",
             f"{result['gradient_queries']:,}",

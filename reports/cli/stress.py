@@ -10,6 +10,7 @@ import typer
 from typer import Option
 
 from reports.cli import folders, options, terminal
+from reports.players import player_of
 from reports.wording import counted, number, recalled, replay_command
 
 if TYPE_CHECKING:
@@ -177,11 +178,10 @@ def failed(row: Json) -> bool:
 
 def show(row: Json) -> None:
     cap = "" if row["cap"] is None else f", V_T ≤ {row['cap']:g}"
-    preset = " (practical)" if row["preset"] == "practical" else ""
     losses = "expert advice" if row["class"] == Kind.EXPERTS else f"{row['class']} losses"
     where = f"unconstrained, against {row['domain']}" if row["unconstrained"] else row["domain"]
     terminal.say(
-        f"{row['method']}{preset} on {losses}: {where}, {counted(row['rounds'], 'round')}{cap}",
+        f"{player_of(row)} on {losses}: {where}, {counted(row['rounds'], 'round')}{cap}",
         "bold",
     )
     if row["finding"]:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from reports.players import CENTRED, PRACTICAL, SMALL, THEORY, split
+from reports.players import CENTRED, PRACTICAL, PRINTED, REPAIRED, SMALL, THEORY, split
 from reports.wording import number, printable
 
 WIDTH = 7.0  # inches: a page's text width, at which the smallest type is 7 points
@@ -59,9 +59,11 @@ _LOOKS = {
 _GUESTS = (("#EE3377", "o"), ("#228833", "s"), ("#000000", "^"), ("#EE7733", "D"), ("#AA3377", "v"))
 _DASHES = {
     THEORY: "-",
+    REPAIRED: "-",
     SMALL: (0, (4, 1.5)),
     PRACTICAL: (0, (5, 1.2, 1, 1.2)),
     CENTRED: (0, (1, 1.2)),
+    PRINTED: (0, (2, 1)),
 }
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -73,7 +75,7 @@ def look(player: str) -> dict[str, Any]:
         "color": colour,
         "marker": "" if constants == SMALL else marker,
         "linestyle": _DASHES[constants],
-        "markerfacecolor": colour if constants == THEORY else "white",
+        "markerfacecolor": colour if constants in (THEORY, REPAIRED) else "white",
         "markeredgewidth": 0.7,
     }
 

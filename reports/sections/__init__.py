@@ -33,10 +33,22 @@ _WRITERS = {
     "games": games.section,
     "inside": inside.section,
 }
+_REPRODUCTIONS = ("scaling", "universality", "adaptivity", "efficiency", "games", "inside")
+_FORM = "Where Correct is shown, it is as printed, unless it has the practical preset."
 
 
 def section_of(name: str, part: dict[str, Any]) -> Section:
-    return _WRITERS[name](part)
+    section = _WRITERS[name](part)
+    if name not in _REPRODUCTIONS:
+        return section
+    # Each caption names the form, since figures and tables are also read apart from the page.
+    blocks = [
+        replace(block, caption=f"{block.caption} {_FORM}")
+        if isinstance(block, Figure | ResultTable)
+        else block
+        for block in section.blocks
+    ]
+    return replace(section, blocks=blocks)
 
 
 def sections_of(results: dict[str, Any]) -> list[Section]:

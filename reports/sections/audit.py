@@ -73,7 +73,8 @@ def opening(part: Json, added: dict[str, Json]) -> Iterator[Block]:
     )
     caption = (
         "Which method shows which guarantee on our sequences. A curved specialist is tried only in "
-        "its own class. Correct runs with small constants, as printed and with centred losses."
+        "its own class. Correct runs with small constants: (small) is as printed, and (centred) "
+        "has centred losses."
     )
     yield table("audit-guarantees", caption, added | players)
     yield Figure(

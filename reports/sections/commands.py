@@ -7,7 +7,7 @@ import matplotlib.figure
 
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
-from reports.players import THEORY, named
+from reports.players import player_of
 from reports.wording import broke, counted, number, printable
 
 Json = dict[str, Any]
@@ -17,7 +17,7 @@ def run(part: Json) -> Section:
     best = min(part["results"], key=lambda result: result["regret"])
     headline = (
         f"On {part['data']} with the {part['loss']} loss, the least regret in "
-        f"{counted(part['rounds'], 'round')} is {number(best['regret'])}, by {_player(best)}."
+        f"{counted(part['rounds'], 'round')} is {number(best['regret'])}, by {player_of(best)}."
     )
     order = "drawn with replacement" if part["order"] == "sample" else "played in the file's order"
     size = f"{counted(part['rows'], 'row')} of {counted(part['features'], 'feature')}"
@@ -31,7 +31,7 @@ def run(part: Json) -> Section:
     lines = [
         {
             "Data": part["data"],
-            "Method": _player(result),
+            "Method": player_of(result),
             "Total loss": result["loss"],
             "Regret": result["regret"],
             "Gradient queries": result["gradient_queries"],
@@ -56,7 +56,7 @@ def stress(part: Json) -> Section:
     results = part["results"]
     lines = [
         {
-            "Method": _player(result),
+            "Method": player_of(result),
             "Class": result["class"],
             "Domain": result["domain"],
             "T": result["rounds"],
@@ -76,31 +76,29 @@ def stress(part: Json) -> Section:
     return Section("stress", "Stress test", blocks, headline=" ".join(map(_outcome, results)))
 
 
-def _player(result: Json) -> str:
-    return named(result["method"], result["preset"] or THEORY)
-
-
 def _outcome(result: Json) -> str:
     if result["finding"]:
-        return f"{_player(result)} broke under stress. {result['finding']}"
+        return f"{player_of(result)} broke under stress. {result['finding']}"
     if scored := result.get("scored_by"):
-        found = f"The worst {scored['name']} regret found for {_player(result)}"
+        found = f"The worst {scored['name']} regret found for {player_of(result)}"
         return f"{found} is {number(result['score'], 5)}. The table has the usual regret there."
     more = ", which exceeds its theorem's bound" if result["exceeds_bound"] else ""
     if ends := result.get("interval"):
         more += f", as a mean with a 95% interval of {number(ends[0])} to {number(ends[1])}"
-    found = f"The worst regret found for {_player(result)} is {number(result['regret'], 5)}{more}."
+    found = (
+        f"The worst regret found for {player_of(result)} is {number(result['regret'], 5)}{more}."
+    )
     return f"{found} {result.get('remark') or ''}".strip()
 
 
 def _draw_run(part: Json) -> matplotlib.figure.Figure:
     figure, grid = charts.panels(1, 1, 3.4)
-    axes, looks = grid[0, 0], charts.looks(map(_player, part["results"]))
+    axes, looks = grid[0, 0], charts.looks(map(player_of, part["results"]))
     for result in part["results"]:
-        style = looks[_player(result)]
+        style = looks[player_of(result)]
         axes.plot([0, *part["checkpoints"]], [0, *result["curve"]], markevery=0.1, **style)
     axes.set_title(printable(f"{part['data']:.70}, {part['loss']}"), parse_math=False)
     axes.set(xlabel="round", ylabel="regret")
     charts.signed_logarithmic(axes, "y")
-    charts.legend(figure, map(_player, part["results"]))
+    charts.legend(figure, map(player_of, part["results"]))
     return figure

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from reports import wording
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
+from reports.players import player_of
 from reports.sections import audit
 
 Json = dict[str, Any]
@@ -22,7 +23,7 @@ _AXES = {"T": "$T$", "V_T": "$V_T$", "d": "$d$"}
 def players(part: Json) -> dict[str, Json]:
     """In the form of the audit study's rows, the user's own first."""
     return {
-        row["player"]: row | {"guarantees": {found["name"]: found for found in row["guarantees"]}}
+        player_of(row): row | {"guarantees": {found["name"]: found for found in row["guarantees"]}}
         for row in part["results"]
     }
 

@@ -52,7 +52,8 @@ def answers(sections: list[Section]) -> list[Section]:
     ]
     caption = (
         "The paper's claims about rates and experiments. Each answer is computed from the "
-        'criterion, which is ours; "partly" means that some cases meet it and some do not.'
+        'criterion, which is ours; "partly" means that some cases meet it and some do not. '
+        "Correct is as printed, unless a claim says otherwise."
     )
     table = ResultTable("summary-findings", caption, rows, in_summary=True)
     return [Section("reproduced", "What is reproduced", [table])] if rows else []

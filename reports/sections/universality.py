@@ -73,7 +73,7 @@ def _headline(rows: list[Json]) -> str:
     return (
         f"On {len(rows)} problems of real data, with the theorems' constants, the regret of "
         f"bregman++ is {_span(rows, 'bregman++')} times the specialist's, and that of correct++ "
-        f"{_span(rows, 'correct++')} times. With the practical preset they are "
+        f"as printed {_span(rows, 'correct++')} times. With the practical preset they are "
         f"{_span(rows, _PRACTICAL[1])} and {_span(rows, _PRACTICAL[0])} times."
     )
 

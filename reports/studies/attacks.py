@@ -8,7 +8,8 @@ from adversaries.arena import trivial_bound
 from adversaries.randomness import REMARKS
 from adversaries.stressing.factories import names_a_file
 from checks.bounds import BOUNDED, regret_bound
-from unigrad import METHODS, Learner
+from unigrad import Learner
+from unigrad.methods.presets import preset_used, recorded
 
 
 def described(found: Stress) -> dict[str, Any]:
@@ -20,8 +21,7 @@ def described(found: Stress) -> dict[str, Any]:
         assert isinstance(learner, Learner)
         bound = regret_bound(learner.setting, found.instance)
     return {
-        "method": os.path.basename(trial.method),
-        "preset": trial.preset if not theirs and METHODS[trial.method].practical else "theory",
+        **recorded(os.path.basename(trial.method), preset_used(trial.method, trial.preset)),
         "class": arena.kind,
         "domain": str(arena.domain),
         "rounds": trial.rounds,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 from checks.sweep import Case
 from reports.players import UNIGRAD
+from reports.studies.contenders import learner_for
 from reports.studies.plan import Json, Plan, case
 from unigrad import Learner, best_fixed, run
 from unigrad.data.reading import read_once
@@ -27,7 +28,7 @@ def timed(name: str, source: str, rounds: int, seed: int) -> Json:
     best, players = best_fixed(problem.losses, problem.domain).value, {}
     for method in (*UNIGRAD, "conference"):
         # This first run also compiles whatever is not compiled yet.
-        learner = problem.learner(method)
+        learner = learner_for(method, problem)
         trace = run(learner, problem.losses, record="totals")
         counts = {"queries": trace.gradient_queries / rounds, "members": len(learner.members)}
         players[method] = counts | {"regret": trace.total - best}
@@ -43,7 +44,7 @@ def timed(name: str, source: str, rounds: int, seed: int) -> Json:
 def _seconds_a_round(
     play: Callable[[Learner, Problem], None], problem: Problem, method: str
 ) -> float:
-    learner, start = problem.learner(method), time.thread_time()
+    learner, start = learner_for(method, problem), time.thread_time()
     play(learner, problem)
     return (time.thread_time() - start) / learner.rounds
 

@@ -13,7 +13,8 @@ from checks.sweep import Case
 from checks.sweep.audits import Audit, audit_all
 from reports.players import THEORY, named
 from reports.studies.plan import Json
-from unigrad import METHODS, Ball
+from unigrad import Ball
+from unigrad.methods.presets import preset_used, recorded
 
 COMPARED = ("bregman++", "maler", "metagrad")
 
@@ -33,7 +34,7 @@ def audited(
 
     If `compared`, the methods that the page draws beside them are audited too.
     """
-    chosen = [(m, preset if m in METHODS and METHODS[m].practical else THEORY) for m in methods]
+    chosen = [(method, preset_used(method, preset)) for method in methods]
     others = [(method, THEORY) for method in COMPARED if compared]
     duels = {name: _duel_of(name) for name in guarantees if compared}
     audits = audit_all([*chosen, *others], guarantees, duels.values(), seed, effort, run)
@@ -64,7 +65,7 @@ def _forced(guarantee: str, place: Place, effort: str) -> Json:
 
 def _row(method: str, preset: str, audit: Audit) -> Json:
     return {
-        "method": method,
+        **recorded(method, preset),
         "player": named(method, preset),
         "guarantees": [_verdict(result) for result in audit.results.values()],
         "findings": list(dict.fromkeys(map(str, audit.faults.values()))),

@@ -26,7 +26,7 @@ def transcribe(method, domain_description, horizon, G, L, **constants):
     """A learner with `predict()` and `update(function)`.
 
     The description is what a domain's `to_json` gives. `constants` may hold `curvature`, `kappa`,
-    `c0`, `gamma_top` and `gamma_mid`; each replaces that constant and no other.
+    `c0`, `gamma_top`, `gamma_mid` and `centred`; each replaces that constant and no other.
     """
     X = FeasibleSet(domain_description)
     if method in SPECIALISTS:
@@ -102,8 +102,9 @@ class Ensemble:
 class Correct(Ensemble):
     """Algorithms 2, 4 and 6, over Algorithm 1."""
 
-    def __init__(self, X, bases, surrogate, T, G, c0, gamma_top, gamma_mid):
+    def __init__(self, X, bases, surrogate, T, G, c0, gamma_top, gamma_mid, centred=True):
         super().__init__(X, bases, surrogate)
+        self.centred = centred
         self.gamma_top, self.gamma_mid = gamma_top, gamma_mid
         self.Z = theorems.normaliser(G, X.diameter, gamma_top, gamma_mid)
         self.top, self.mids = two_layers(middle_count(T), len(bases), c0)
@@ -128,7 +129,7 @@ class Correct(Ensemble):
     def update(self, gradient):
         played, points, q_mid = self.predict(), self.points(), self.q_mid
         g = np.array(gradient(played))
-        linear = (points - self.X.centre) @ g
+        linear = (points - (played if self.centred else self.X.centre)) @ g
         self.top.learn(self.for_top(self.for_mid(linear)))
         for mid in self.mids:
             mid.learn(self.for_mid(linear))

@@ -21,6 +21,11 @@ class Method:
     practical: bool = True  # whether it has that preset
 
     @property
+    def repaired(self) -> bool:
+        """Whether it centres its losses, which the algorithm as printed does not (erratum G1)."""
+        return self.constants(1.0, 1.0, 1.0).centred
+
+    @property
     def needs_horizon(self) -> bool:
         return self.meta != ALONE and self.bank != "anytime"
 

@@ -31,6 +31,7 @@ class Constants:
     `c0`, `bias`: C₀, and the 16 in b = 16ε(ℓ − m)², of Algorithm 1.
     `gamma_top`, `gamma_mid`: the corrections' γ_top and γ_mid in Eqs. (3.16) and (3.17).
     `centred`: whether MoM's losses are taken relative to ⟨g_t, x_t⟩, as the proofs do.
+    Correct's theorems need it, though Eq. (3.17) is printed without (erratum G1).
     """
 
     kappa: float = 1.0
@@ -111,7 +112,7 @@ def correct(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     top, mid = C1, 2 * D**2 * C1
     kappa = multi_gradient_kappa(G, D, L, mid, normaliser(G, D, top, mid, largest), largest)
     c0 = largest(1, 8 * D, 4 * top, 4 * D**2 * C1)
-    return Constants(kappa, c0=c0, gamma_top=top, gamma_mid=mid)
+    return Constants(kappa, c0=c0, gamma_top=top, gamma_mid=mid, centred=True)
 
 
 def correct_one_gradient(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
@@ -123,7 +124,7 @@ def correct_one_gradient(G: Any, D: Any, L: Any, largest: Largest = max) -> Cons
         1, 8 * D, 4 * top, 4 * D**2 * C11, 16 * D**2 * C10, 80 * D**3 * L**2 + 4 * D**2 * C1
     )
     kappa = _one_gradient_kappa(G, mid, largest)
-    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid)
+    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid, centred=True)
 
 
 def correct_small_loss(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
@@ -136,7 +137,7 @@ def correct_small_loss(G: Any, D: Any, L: Any, largest: Largest = max) -> Consta
     mid = largest(128 * G**2, 32 * G**4)
     c0 = largest(1, 8 * D, 4 * top, 512 * D**2 * G**2, 128 * D**2 * G**4)
     kappa = _one_gradient_kappa(G, mid, largest)
-    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid)
+    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid, centred=True)
 
 
 def correct_sea(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
@@ -151,7 +152,7 @@ def correct_sea(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     C25 = c25(G, D, L, normaliser(G, D, top, mid, largest))
     c0 = largest(1, 8 * D, 4 * top, 8 * D**2 * C24, 8 * D**2 * C23, 8 * D**2 * C25)
     kappa = sea_kappa(G, D, L, mid, largest)
-    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid)
+    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid, centred=True)
 
 
 def c31(G: Any, Z: Any, root_two: Any = 2**0.5) -> Any:
@@ -166,7 +167,7 @@ def game(G: Any, D: Any, L: Any, largest: Largest = max, root_two: Any = 2**0.5)
     C31 = c31(G, normaliser(G, D, top, mid, largest), root_two)
     c0 = largest(1, 8 * D, 4 * top, 16 * C31)
     kappa = largest(512 * G**2 + 8 * mid, 256 + 4 * mid)
-    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid)
+    return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid, centred=True)
 
 
 def conference(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:

@@ -40,5 +40,4 @@ def cascade(theory: Constants, G: float, D: float) -> Constants:
         gamma_top=0.0,
         gamma_mid=0.0,
         bias=1 / 16,
-        centred=True,
     )

@@ -24,6 +24,8 @@ class Input:
     """How many coordinates of the unit cube it takes."""
     refers: tuple[str, ...] = ()
     """The names of the other inputs that its argument depends on."""
+    optional = False
+    """Whether a witness may leave it out. `check` then gets None."""
 
     def decode(self, point: Point, settings: Settings) -> Any:
         """The JSON value at a `point` of the cube. `settings` are the seed, effort and data."""

@@ -87,7 +87,8 @@ class Parts(Input):
             raise ValueError(f"there is no input {unknown[0]!r}")
         checked = {}
         for name, part in self.parts.items():
-            if name not in value and (settings is None or not isinstance(part, Given)):
+            supplied = settings is not None and isinstance(part, Given)
+            if name not in value and not (supplied or part.optional):
                 raise ValueError(f"{name} is missing")
             try:
                 checked[name] = part.check(value.get(name), settings)

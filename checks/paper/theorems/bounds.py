@@ -73,12 +73,16 @@ def every_prefix(problem: Scenario | Instance) -> Inequality:
     return decided([regret], [high], high - low + gaps, trivial=run.G * run.D * ends)
 
 
+def _as_printed(prescribed: constants.Constants) -> dict[str, Any]:
+    return asdict(prescribed) | {"centred": False}
+
+
 def _corollary_options(method: str, plan: Instance) -> dict[str, Any]:
     """Linear losses have a finite F_T only for an L above 0, so L is declared as at least G/D."""
     G, D = plan.lipschitz, plan.domain.diameter
     options: dict[str, Any] = {"smoothness": max(plan.smoothness, G / D)}
     if method == "correct++":
-        options |= asdict(constants.correct_small_loss(G, D, options["smoothness"]))
+        options |= _as_printed(constants.correct_small_loss(G, D, options["smoothness"]))
     return options
 
 
@@ -114,7 +118,7 @@ def by_both(method: str, problem: Scenario | Instance, **options: Any) -> list[I
 
 def _sea_options(method: str, plan: Instance) -> dict[str, Any]:
     sizes = plan.lipschitz, plan.domain.diameter, plan.smoothness
-    return asdict(constants.correct_sea(*sizes)) if method == "correct++" else {}
+    return _as_printed(constants.correct_sea(*sizes)) if method == "correct++" else {}
 
 
 def _in_drift(setting: Setting, case: Instance) -> float:

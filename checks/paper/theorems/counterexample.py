@@ -66,8 +66,7 @@ class Promise(NamedTuple):
     def setting(self, lull: Lull, centred: bool) -> Setting:
         losses = lull.piece(2)
         domain, G, L = losses.domain, losses.lipschitz, losses.smoothness
-        chosen = self.constants(G, domain.diameter, L)
-        chosen = replace(chosen, centred=True) if centred else chosen
+        chosen = replace(self.constants(G, domain.diameter, L), centred=centred)
         return Setting(self.method, domain, lull.rounds, G, L, None, chosen)
 
     def on(self, lull: Lull, kind: str) -> float:

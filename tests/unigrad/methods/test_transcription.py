@@ -83,6 +83,14 @@ def test_correct_agrees_with_constants_small_enough_to_move_it(method, shape):
     assert slow.active["matrix"] > 0 or method == "game"
 
 
+@pytest.mark.parametrize("method", ["correct", "correct++", "game"])
+def test_correct_as_printed_agrees_too_and_is_another_learner(method):
+    slow = reference(method, "box", 7, centred=False, **SMALL)
+    for printed in ({"centred": False}, {"preset": "printed"}):
+        assert disagreement(slow, compiled(method, "box", 7, **printed, **SMALL)) < SOLVER_ACCURACY
+    assert disagreement(slow, compiled(method, "box", 7, **SMALL)) > 1e-5
+
+
 @pytest.mark.parametrize("name", [*SMALL, "bias"])
 @pytest.mark.parametrize("method", CASCADES)
 def test_a_tenth_more_of_any_constant_of_correct_is_noticed(method, name):
