@@ -10,13 +10,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from adversaries.findings import Finding
 from adversaries.randomness import SAME, SEEDED, UNSEEDED
 from adversaries.search.objective import Broken
 from adversaries.search.scoring import SEARCH_SEEDS, Scored, Scorer
 from unigrad.arrays import Array
+from unigrad.common import student
 
 _FEWEST_PLAYS, MOST_PLAYS = 30, 400  # on which a result is measured
 _MOST_DOUBTS = 8  # plays that must agree before a learner counts as deterministic
@@ -129,7 +129,5 @@ def mean_on(scorer: Scorer, signal: Array, origin: str, seeds: range) -> Mean:
 
 def _interval(values: Array) -> tuple[float, float]:
     """Student's 95% interval for the mean."""
-    unit = max(np.abs(values).max(), np.finfo(float).tiny)  # so that no square overflows
-    error = unit * np.std(values / unit, ddof=1) / math.sqrt(len(values))
-    mean, half = float(values.mean()), float(stdtrit(len(values) - 1, 0.975) * error)
+    mean, half = float(values.mean()), student.margin(values, 0.025)
     return mean - half, mean + half

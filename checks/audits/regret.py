@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from adversaries import Arena, DynamicRegret, ExcessRegret, Finding, Instance, IntervalRegret
 from adversaries.arena import trivial_bound
@@ -26,6 +25,7 @@ from checks.engine.inequality import Inequality, Mistake, Rejected, Undecided
 from checks.engine.inputs.scalars import Input, Settings
 from unigrad import arguments
 from unigrad.arrays import Array
+from unigrad.common import student
 from unigrad.common.user_files import place_in
 from unigrad.losses import Losses
 
@@ -100,7 +100,7 @@ class RegretAttack:
         steepest = slopes + self.arena.smoothness * domain.diameter * self.rounds
         error, excess = ROUNDING * steepest * domain.diameter, left - right
         if len(left) > 1 and np.isfinite(excess).all():
-            doubt = stdtrit(len(left) - 1, CONFIDENCE) * excess.std(ddof=1) / math.sqrt(len(left))
+            doubt = student.margin(excess, 1 - CONFIDENCE)
             if abs(excess.mean()) < doubt and doubt > error:
                 raise Undecided(
                     f"the mean regret of {len(left)} plays is {left.mean():.4g} ± {doubt:.2g}, and "

@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import special
 
 import unigrad
 from adversaries import Arena, Finding, Instance, lower_bound
@@ -19,6 +18,7 @@ from checks.sharing import shared
 from unigrad import Ball, Learner, OnlineLearner
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX
+from unigrad.common import student
 
 PLAYS = 4  # of each sequence, by a randomised learner
 _MOST_DOUBLINGS = 4  # beyond a family's own sizes, to see a passing phase out
@@ -134,8 +134,7 @@ def _chance(plays: Array, randomness: str | None, family: Family) -> str:
     if randomness == FIXED_SEED and family.adaptive:
         return "the opponent knew the learner's random numbers, because they never change"
     if len(plays) > 1:
-        n = len(plays)
-        error = special.stdtrit(n - 1, (1 + CONFIDENCE) / 2) * plays.std(ddof=1) / np.sqrt(n)
+        error = student.margin(plays, (1 - CONFIDENCE) / 2)
         if plays.mean() <= error:
             return f"the mean regret of {plays.mean():.3g} is within its error of {error:.3g}"
     return ""

@@ -1,12 +1,10 @@
 """UniGrad against `usc`, when V_T is small and when it is not."""
 
 import functools
-import math
 from statistics import fmean, stdev
 from typing import Any
 
 import matplotlib.figure
-from scipy.special import stdtrit
 
 from checks.rates.growth import MARGIN, meets
 from reports.page import charts
@@ -15,6 +13,7 @@ from reports.players import UNIGRAD
 from reports.sections import laws
 from reports.sections.universality import COMPARABLE_REGRET
 from reports.wording import number
+from unigrad.common import student
 
 Json = dict[str, Any]
 
@@ -58,7 +57,7 @@ def _excess(experiment: Json, player: str) -> tuple[float, float]:
     """The mean of a player's regret less usc's in the same run, and half of its 95% interval."""
     own, rival = (experiment["players"][name]["regret"] for name in (player, "usc"))
     gaps = [a - b for a, b in zip(own, rival, strict=True)]
-    return fmean(gaps), float(stdtrit(len(gaps) - 1, 0.975)) * stdev(gaps) / math.sqrt(len(gaps))
+    return fmean(gaps), student.margin(gaps, 0.025)
 
 
 def _beats(drift: Json, family: str, players: tuple[str, ...]) -> Answer:

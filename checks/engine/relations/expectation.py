@@ -11,6 +11,7 @@ import numpy as np
 from checks.engine.inequality import Inequality, Mistake
 from checks.engine.inputs.scalars import is_real
 from checks.engine.margins import ROUNDING, Outcome, Reading, read
+from unigrad.common import student
 
 FEWEST_DRAWS = 30
 FRESH_RUNS = (32, 512)
@@ -87,7 +88,7 @@ class FreshSeeds:
             risk = (1 - seen.confidence) / (self.tests * (self.tests + 1))
             draws = np.concatenate([run.differences for run in runs])
             lhs, rhs = np.mean([(run.lhs, run.rhs) for run in runs], axis=0)
-            likely = read([Inequality(lhs, rhs, error=_student(draws, risk))])
+            likely = read([Inequality(lhs, rhs, error=student.margin(draws, risk))])
             if not likely.worst.violated:
                 return Outcome("holds", likely)
             if unbounded:
@@ -109,12 +110,6 @@ def _unconfirmed(reading: Reading, why: str) -> Outcome:
     if reading.worst.score < 1e-3:
         return Outcome("undecided", detail=f"the means differ by under 0.1%, and {why}")
     return Outcome("doubtful", reading, why)
-
-
-def _student(draws: Any, risk: float) -> float:
-    from scipy.special import stdtrit
-
-    return float(-stdtrit(draws.size - 1, risk) * draws.std(ddof=1) / math.sqrt(draws.size))
 
 
 def _bernstein(draws: Any, least: float, cap: float, risk: float) -> float:

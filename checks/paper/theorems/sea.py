@@ -11,7 +11,6 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from adversaries import CLASSES, Arena, Sea
 from checks import Built, Choice, Claim, Inequality, Integer, Real, assume, claim
@@ -21,6 +20,7 @@ from checks.paper.scenarios import domains
 from checks.paper.statements import STATEMENTS, about
 from unigrad import Domain, best_fixed
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
+from unigrad.common import student
 from unigrad.methods import constants
 
 CONFIDENCE = 0.999
@@ -75,8 +75,7 @@ def _driver(sea: Sea, correct: bool) -> drivers.Driver:
 
 def _in_expectation(left: Sequence[float], right: Any, **fields: Any) -> Inequality:
     """E left ≤ E right, from paired samples."""
-    n, excess = len(left), np.array(left) - right
-    doubt = special.stdtrit(n - 1, CONFIDENCE) * excess.std(ddof=1) / math.sqrt(n)
+    doubt = student.margin(np.array(left) - right, 1 - CONFIDENCE)
     return decided([np.mean(left), -doubt], [np.mean(right)], 2 * doubt, **fields)
 
 
