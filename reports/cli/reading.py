@@ -31,9 +31,7 @@ Index = Annotated[
 Sheet = Annotated[
     str | None, _option(_LAYOUT, "Of a workbook: a name, or a number from 1.", "NAME")
 ]
-Drop = Annotated[
-    list[str] | None, _option(_CONTENT, "Leave out a column, or total-rows. Repeats.", "COLUMN")
-]
+Drop = Annotated[list[str] | None, _option(_CONTENT, "Leave a column out. Repeats.", "COLUMN")]
 Categories = Annotated[
     str | None,
     _option(_CONTENT, "For all text columns. By default a few values are encoded.", "drop|encode"),
@@ -42,9 +40,12 @@ Missing = Annotated[
     str | None,
     _option(_CONTENT, "Refuse a missing value (default), or skip its row.", "refuse|skip"),
 ]
+Totals = Annotated[str | None, _option(_CONTENT, "Rows of totals or means.", "skip|keep")]
 Positive = Annotated[str | None, _option(_CONTENT, "Set this class against the rest.", "LABEL")]
 
-_NAMES = "label encoding separator decimal header index sheet drop categories missing positive"
+_NAMES = (
+    "label encoding separator decimal header index sheet drop categories missing totals positive"
+)
 
 
 def given(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -69,7 +70,7 @@ def read(
             classes = not measured or "positive" in options
             dataset = read_source(source, ReadOptions(**options, classes=classes))
         except WordTargetsError:
-            dataset = read_source(source, ReadOptions(**options))
+            dataset = read_source(source, ReadOptions(**options, or_targets=True))
     for note in dataset.notes:
         terminal.remark(note)
     return dataset

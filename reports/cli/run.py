@@ -55,6 +55,7 @@ def run(
     drop: reading.Drop = None,
     categories: reading.Categories = None,
     missing: reading.Missing = None,
+    totals: reading.Totals = None,
     positive: reading.Positive = None,
     label: reading.Label = None,
     encoding: reading.Encoding = None,

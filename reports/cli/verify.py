@@ -48,6 +48,7 @@ def verify(
     drop: reading.Drop = None,
     categories: reading.Categories = None,
     missing: reading.Missing = None,
+    totals: reading.Totals = None,
     positive: reading.Positive = None,
     label: reading.Label = None,
     encoding: reading.Encoding = None,

@@ -53,9 +53,13 @@ def test_one_refusal_has_every_flag(unigrad):
     assert (printed["rows"], printed["features"]) == (24, 3)
 
 
-def test_the_squared_loss_takes_no_column_for_its_label_because_it_has_two_values(unigrad):
-    Path("t.csv").write_text("price,area,garage\n95,30,0\n120,45,1\n80,28,1\n")
-    assert "column 'price'" in unigrad.refusal("run", "t.csv", "--loss", "squared")
+@pytest.mark.parametrize("garage", [(0, 1), ("no", "yes")])
+def test_the_squared_loss_takes_no_column_for_its_label_because_it_has_two_values(unigrad, garage):
+    rows = "95,30,{0}\n120,45,{1}\n80,28,{1}\n".format(*garage)
+    Path("t.csv").write_text("price,area,garage\n" + rows)
+    words = ("run", "t.csv", "--loss", "squared", *SHORT)
+    assert "column 'price'" in unigrad.refusal(*words)
+    assert unigrad.json(*words, "--label", "garage")["features"] == 2
 
 
 def test_regression_is_advised_only_where_it_can_be_had(unigrad):

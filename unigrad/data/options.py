@@ -29,6 +29,8 @@ class ReadOptions:
     missing: str = "refuse"
     positive: str | float | None = None
     sheet: str | int | None = None
+    totals: str | None = None
+    or_targets: bool = False  # whether the caller would take regression targets as well
     vet: Callable[[int, int], None] | None = None
 
     @cached_property
@@ -46,6 +48,7 @@ class ReadOptions:
             "decimal": (",", ".", None),
             "categories": ("drop", "encode", None),
             "missing": ("refuse", "skip"),
+            "totals": ("skip", "keep", None),
         }
         for name, values in allowed.items():
             if (given := getattr(self, name)) not in values:

@@ -47,6 +47,7 @@ def read_data(
     missing: str = "refuse",
     positive: str | float | None = None,
     sheet: str | int | None = None,
+    totals: str | None = None,
 ) -> Dataset:
     """Read a delimited, LIBSVM, ARFF or Parquet file, a workbook, or a data set by its name.
 
@@ -64,19 +65,20 @@ def read_data(
         `decimal`: "." or ",".
         `header`: whether a row names the columns.
         `index`: True leaves out the first column beside the label. False keeps every identifier.
-        `drop`: columns to leave out, each by its name or its number counted from 1. Among them,
-            "total-rows" stands for the rows that hold totals or means of others.
+        `drop`: columns to leave out, each by its name or its number counted from 1.
         `categories`: "drop" all text columns, or "encode" all as a feature for each value. Left
             out, those with a few values are encoded, and any other is refused.
         `missing`: "refuse" a file with a missing value, or "skip" each row that has one.
         `positive`: the class that is +1. All others are -1, however many they are.
         `sheet`: a workbook's sheet, by its name or its number counted from 1.
+        `totals`: "skip" the rows that look like totals or means of others, or "keep" them.
 
     >>> read_data("iris").features.shape
     (150, 4)
     """
     layout = label, classes, encoding, separator, decimal, header, index
-    return read_source(source, ReadOptions(*layout, drop, categories, missing, positive, sheet))
+    content = drop, categories, missing, positive, sheet, totals
+    return read_source(source, ReadOptions(*layout, *content))
 
 
 def read_source(source: str | os.PathLike[str], reading: ReadOptions) -> Dataset:

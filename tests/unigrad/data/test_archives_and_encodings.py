@@ -90,6 +90,19 @@ def test_numbers_in_another_code_page_are_not_lost_or_taken_for_categories(read,
     assert read(content, encoding=encoding).features[:2, 0].tolist() == [1200, 2200]
 
 
+def test_a_minus_sign_in_a_label_keeps_its_meaning(read):
+    content = "".join(f"{n / 4};{'−' * (n % 2)}1\n" for n in range(12))
+    assert read(content).signs.tolist() == [1, -1] * 6
+    with pytest.raises(DataError, match="--encoding mac_roman"):
+        read(content.replace("−", "–").encode("mac-roman"))
+
+
+@pytest.mark.parametrize(("encoding", "mark"), [("cp1252", "º"), ("utf-8", "级"), ("utf-8", "è")])
+def test_a_digit_beside_a_letter_may_be_a_category(read, encoding, mark):
+    rows = "".join(f"{n % 3}{mark};{n % 2}\n" for n in range(12))
+    assert read(f"a;label\n{rows}".encode(encoding)).features.shape == (12, 3)
+
+
 def test_a_code_page_can_be_given(read):
     content = "a,b\n1,да\n2,нет\n".encode("cp1251")
     assert read(content, encoding="cp1251").labels.tolist() == ["да", "нет"]

@@ -24,6 +24,11 @@ def test_a_mark_before_three_digits_is_asked_about(read, separator, mark, other)
     assert read(content + f'"0{mark}125"{separator}1\n').features[1, 0] == 1.2
 
 
+def test_dropping_the_column_that_shows_the_decimal_mark_raises_no_doubt(advised):
+    content = table("pay,b,label", lambda n: f"{n + 1}.125,{n / 4 if n != 9 else 'x'},{n % 2}")
+    assert advised(content)[1].features[0].tolist() == [1.125]
+
+
 @pytest.mark.parametrize("separator", ",\t ")
 @pytest.mark.parametrize("tags", [("#ff0000", "#00ff00"), ("#cats", "dogs"), ("#a1", "#1")])
 def test_a_row_may_begin_with_a_hash(read, separator, tags):
@@ -62,7 +67,9 @@ def test_text_is_encoded_if_nothing_else_is_left(advised):
     assert (options, data.features.shape) == ({"categories": "encode"}, (24, 24))
 
 
-@pytest.mark.parametrize("name", ["PassengerId", "customer_id", "ID", "", "#", "Row No.", "index"])
+@pytest.mark.parametrize(
+    "name", ["PassengerId", "customer_id", "ID", "", "#", "Row No.", "studentid"]
+)
 @pytest.mark.parametrize("start", [0, 892])
 def test_a_named_identifier_that_counts_is_dropped_wherever_it_stands(read, name, start):
     for form in ("{0},{1},{2}", "{1},{0},{2}", "{1},{2},{0}")[: 3 if name else 2]:
@@ -110,6 +117,32 @@ def test_of_two_possible_labels_neither_is_taken(read, head, won, options):
     assert read(content, label=1).signs[:4].tolist() == [-1, 1, -1, 1]
 
 
+def test_a_label_may_be_named_like_an_identifier(read):
+    content = table("a,male,class_id", lambda n: f"{n / 4},{n // 2 % 2},{n % 2}")
+    with pytest.raises(DataError, match="the label may be column 'class_id' or column 'male'"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("head", "labels", "options"),
+    [
+        ("400,410,kind", ["oak", "elm"], {}),
+        ("400,410,kind", [0, 1], {}),
+        ("2019,2020,2021", [0.5, 1.5], {"classes": False, "label": 3}),
+    ],
+)
+def test_numbers_that_name_the_columns_are_no_example(advised, head, labels, options):
+    content = table(head, lambda n: f"{n / 4},{n % 5},{labels[n % 2]}")
+    options, data = advised(content, **options)
+    assert (options["header"], data.labels.tolist()) == (True, labels * 12)
+
+
+def test_no_advice_drops_every_feature(read):
+    content = table("a,b,label\nkg,cm,1", lambda n: f"{n / 4},{n % 5},{n % 2}")
+    with pytest.raises(DataError, match=r"line 2: column 'a' is 'kg'.* delete its row\.$"):
+        read(content)
+
+
 def test_the_positive_class_may_show_the_label(read):
     content = table("male,age,won", lambda n: f"{n // 2 % 2},{20 + n},{['no', 'yes'][n % 2]}")
     assert read(content, positive="yes").signs[:4].tolist() == [-1, 1, -1, 1]
@@ -132,6 +165,8 @@ SUMMED = {
     "blank": NORTH + ",9,60,6\n" + SOUTH + ",15,15,6\n",
     "stale sums": NORTH + SOUTH + "TOTAL:,20,70,11\n",
     "another word": NORTH + SOUTH + "Razem,24,75,12\n",
+    "means by another word": NORTH + SOUTH + "Moyenne,4,12.5,2\nÉcart,2.6,10.3,1.3\n",
+    "extremes": NORTH + SOUTH + "Min,1,3,0.5\nMax,8,30,4\n",
     "no label": NORTH + SOUTH + "Sum,24,75,\n",
 }
 
@@ -140,7 +175,7 @@ SUMMED = {
 @pytest.mark.parametrize("options", [{}, {"drop": ["name"]}, {"categories": "drop"}])
 def test_totals_and_means_are_no_examples(advised, way, options):
     options, data = advised("name,a,b,target\n" + SUMMED[way], classes=False, **options)
-    assert "total-rows" in options["drop"]
+    assert options["totals"] == "skip"
     assert data.labels.tolist() == [0.5, 1.5, 4, 2, 3, 1]
 
 
@@ -150,10 +185,17 @@ def test_a_row_that_does_not_add_up_is_an_example(read):
     assert len(read("a,y\n1,1\n-1,-1\n1,1\n0,0\n1,1\n", classes=False).labels) == 5
 
 
+def test_examples_that_are_named_like_totals_can_be_kept(read):
+    content = table("resection,a,label", lambda n: f"{'sub' * (n % 2)}total,{n % 5},{n // 2 % 2}")
+    with pytest.raises(DataError, match="--totals keep"):
+        read(content)
+    assert read(content, totals="keep").features.shape == (24, 3)
+
+
 def test_a_total_in_the_column_of_identifiers(advised):
     content = table("id,a,label", lambda n: f"{n + 1},{n % 5},{n % 2}") + "Total,46,12\n"
     options, data = advised(content)
-    assert (options, data.features.shape) == ({"drop": ["total-rows"]}, (24, 1))
+    assert (options, data.features.shape) == ({"totals": "skip"}, (24, 1))
 
 
 GAPS = "a,b,c,label\n?,2,3,good\n4,?,6,bad\n7,8,?,good\n1,5,9,bad\n?,3,2,bad\n6,?,1,good\n"

@@ -107,33 +107,23 @@ def complaint(cell: str, what: str, decimal: str) -> tuple[str, str]:
     return f"{found}, not a number", "Write it as a plain number or delete its row"
 
 
-def find_decimal(
-    text: Text, cells: Iterable[tuple[int, str]], unused: Iterable[tuple[int, str]] = ()
-) -> str:
-    """The decimal mark, from the first (line, cell) that is a number under only one of them.
-
-    The `unused` cells may show the mark too, but it does not matter if they are ambiguous.
-    """
+def find_decimal(text: Text, cells: Iterable[tuple[int, str]]) -> str:
+    """The decimal mark, from the first (line, cell) that is a number under only one of them."""
     ambiguous = None
     for line, cell in cells:
-        if mark := _only_mark(text, line, cell):
-            return mark
-        if not ambiguous and parse(cell, ".") != parse(cell, ","):
+        point, comma = parse(cell, "."), parse(cell, ",")
+        if point is None and comma is not None:
+            text.notes.append(f"The decimal mark is a comma, as in {quote(cell)} on line {line}.")
+            return ","
+        if point is not None and comma is None:
+            return "."
+        if not ambiguous and point != comma:
             ambiguous = line, cell
     if not ambiguous:
         return "."
-    if mark := next(filter(None, (_only_mark(text, *other) for other in unused)), None):
-        return mark
     line, cell = ambiguous
     mark, name, other = (",", "comma", ".") if "," in cell else (".", "point", ",")
     cause = f"the {name} in {quote(cell)} may mark decimals or group thousands"
     remedy = f"Give {{}} for decimals, or {advice(decimal=other)} for thousands"
     text.doubt(cause, remedy, line, decimal=mark)
     return mark
-
-
-def _only_mark(text: Text, line: int, cell: str) -> str | None:
-    fits = [mark for mark in ".," if parse(cell, mark) is not None]
-    if fits == [","]:
-        text.notes.append(f"The decimal mark is a comma, as in {quote(cell)} on line {line}.")
-    return fits[0] if len(fits) == 1 else None

@@ -24,6 +24,7 @@ class Text:
     doubts: list[tuple[str, str, int | None]] = field(default_factory=list)
     advised: dict[str, Any] = field(default_factory=dict)
     needs_editing: bool = False  # whether no option gets past some doubt
+    in_code_page: bool = False  # whether Windows-1252 was found, which other code pages pass for
 
     def doubt(self, cause: str, remedy: str, line: int | None = None, **options: Any) -> None:
         """Keep a refusal for `settle`. The reader goes on as if it had been given `options`.
@@ -101,7 +102,8 @@ def _decode(text: Text, raw: bytes, encoding: str | None) -> str:
         found = min(valid, key=lambda match: match.encoding == "cp1252", default=None)
         if found is None:
             raise problem(text.file, "it is not text in UTF-8, UTF-16 or Windows-1252", remedy)
-        if found.encoding == "cp1252":
+        text.in_code_page = found.encoding == "cp1252"
+        if text.in_code_page:
             text.notes.append("The text is read as Windows-1252.")
         return str(found)
     try:

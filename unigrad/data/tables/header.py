@@ -1,6 +1,7 @@
 """Telling a table's title, header and first row of data apart."""
 
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 from unigrad.data.content.numerals import bare, is_gap, is_missing, is_number
@@ -71,12 +72,10 @@ def find_layout(text: Text, separator: str, reading: ReadOptions) -> Layout:
         elif full or (any(numeric) and top[-1].unlike):
             seen = (full or top)[-1]
             why = f"only some cells of {quote(separator.join(seen.row.cells))} are like those below"
-            head = _doubt(text, seen.row, why, header=not seen.is_data)
-        elif _counts_columns(last := top[-1].row):
-            if not reading.classes:
-                head = _doubt(text, last, "it counts from 0, as pandas names columns", header=True)
-            elif all(row.cells[-1] != last.cells[-1] for row in rows if row.line > last.line):
-                head = last
+            names_label = numeric[-1] and not is_number(seen.row.cells[-1])
+            head = _doubt(text, seen.row, why, header=names_label or not seen.is_data)
+        else:
+            head = _numbered_header(text, [r for r in rows if r.line >= top[-1].row.line], reading)
     if head is not None:
         return _layout(text, rows, head, head.line + 1, width)
     fits = (s.row for s in top if len(s.row.cells) == width or s.like > s.unlike)
@@ -106,9 +105,26 @@ def _compare(row: Row, rows: list[Row], numeric: list[bool], reading: ReadOption
     return _Likeness(row, like, unlike, bool(names & new or (names & old and like < unlike)))
 
 
-def _counts_columns(row: Row) -> bool:
+def _numbered_header(text: Text, rows: list[Row], reading: ReadOptions) -> Row | None:
+    """The first row, if it may name the columns by numbers: 0, 1, 2 as pandas does, or years."""
+    first, labels = rows[0], [bare(row.cells[-1]) for row in rows]
+    if reading.classes and labels[0] in labels[1:]:
+        return None
+    if reading.classes and _steps(first) and first.cells[0 if first.cells[0] else 1] == "0":
+        return first
+    if reading.classes and not reading.positive and len(set(labels[1:])) == 2 < len(rows) / 4:
+        return _doubt(text, first, f"no other row ends in {quote(labels[0])}", header=True)
+    if not reading.classes and _steps(first) and not all(map(_steps, rows)):
+        return _doubt(text, first, "its numbers rise in even steps", header=True)
+    return None
+
+
+def _steps(row: Row) -> bool:
     cells = [bare(cell) for cell in row.cells[0 if row.cells[0] else 1 :]]
-    return len(cells) > 2 and cells == [str(n) for n in range(len(cells))]
+    if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return False
+    steps = {int(b) - int(a) for a, b in pairwise(cells)}
+    return len(steps) == 1 and min(steps) > 0
 
 
 def _commented_header(above: list[Row], width: int) -> Row | None:

@@ -15,6 +15,7 @@ _BYTE = r"(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
 _IP_ADDRESS = re.compile(rf"{_BYTE}(\.{_BYTE}){{3}}")
 _AFFIXED = re.compile(r"(\W*)(\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?)[ ]*(\D{0,6})")
 _SIGNS = re.compile("[%‰°$¢£¥€₹₩₽]")
+_ACCENTED = re.compile("[À-ÖØ-öø-ÿ]")
 _UNITS = re.compile(
     r"[kcmµn]?m[23²³]?|[kmµ]?g|[mµn]?s|[mcd]?l|[kMG]?(Hz|W|Wh)|[kKMGT]i?B|[kKM]"
     r"|h|min|sec|lbs?|oz|ft|in|mi|mph|km/h|m/s|kcal|[hk]?Pa|ppm|EUR|USD|GBP|CHF|kr|zł|Kč"
@@ -45,14 +46,12 @@ def holds_categories(cells: list[str]) -> bool:
     words = [cell for cell in counts if not is_number(cell)]
     if len(words) < len(counts) and any(counts[word] == 1 for word in words):
         return False
-    if any(map(is_garbled, words)):
-        return False
     return len(categories_of(list(counts)).values) <= min(_MOST_CATEGORIES, counts.total() / 2)
 
 
 def is_garbled(word: str) -> bool:
     """Whether it may be a number in the wrong encoding, as 1Ê200 is 1 200 in Mac Roman."""
-    return bool(re.search(r"[^\W\0-\x7f]", word)) and is_number(re.sub(r"[^\0-\x7f]", "", word))
+    return bool(_ACCENTED.search(word)) and is_number(_ACCENTED.sub("", word))
 
 
 def _is_quantity(word: str) -> bool:

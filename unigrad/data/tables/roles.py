@@ -10,7 +10,7 @@ from unigrad.data.content.text import Text
 from unigrad.data.errors import advice, option, problem
 from unigrad.data.labels import class_key, positive_keys
 from unigrad.data.options import ReadOptions
-from unigrad.data.tables.columns import Column, asked_for
+from unigrad.data.tables.columns import JOINT, Column, asked_for
 from unigrad.data.tables.header import LABEL_NAMES, name_key
 from unigrad.data.tables.kinds import holds_categories
 
@@ -20,7 +20,8 @@ _IDENTIFIER = re.compile(
 )
 # A measurement may have one of these names too, so the values must also be all different.
 _COUNTER = re.compile(
-    r"(?i:(^|[\W_])(index|idx|obs|key|code|no|nr|number|row.?(name|num|number)?s?)\.?$)|[a-z]No$"
+    r"(?i:(^|[\W_])(index|idx|obs|key|code|no|nr|num|number|row.?(name|num|number)?s?|identifier"
+    r"|serial|record|sample|case|subject|patient|participant|\w{4,}id)\.?$)|[a-z]No$"
 )
 
 
@@ -39,8 +40,8 @@ def find_label(text: Text, columns: list[Column], decimal: str, reading: ReadOpt
         if not found and ("x" not in keys.values() or len(keys) == 2 or keys[columns[-1]] == "y"):
             found = [column for column in columns if keys[column] == "y"]
     if not found:
-        columns = [c for c in columns if not (c.name and _IDENTIFIER.search(c.name))] or columns
-        found, why = _possible_labels(columns, decimal, reading), "as it is the last"
+        others = [c for c in columns if not (_IDENTIFIER.search(c.name) and c.name and _differ(c))]
+        found, why = _possible_labels(others or columns, decimal, reading), "as it is the last"
     if len(found) > 1 or (why == "as it is the last" and found != columns[-1:]):
         titles = " or ".join(column.title for column in found[:8]) + " or ..." * (len(found) > 8)
         cause = f"the label may be {titles}" + ", rather than the last" * (columns[-1] not in found)
@@ -49,17 +50,23 @@ def find_label(text: Text, columns: list[Column], decimal: str, reading: ReadOpt
     return found[0]
 
 
+def _differ(column: Column) -> bool:
+    return len(set(cells := column.cells)) == len(cells)
+
+
 def _possible_labels(columns: list[Column], decimal: str, reading: ReadOptions) -> list[Column]:
     """The columns that could be the label, with the last in front if it is one of them."""
     last = columns[-1]
+    measured = reading.or_targets or not reading.classes
+    targets = [column for column in columns[:-1] if measured and column.name and not column.is_text]
     if not reading.classes:
-        rivals = [column for column in columns[:-1] if column.name and not column.is_text]
-        return [last] if last.is_text else [last, *rivals]
+        return [last] if last.is_text else [last, *targets]
     wanted = None if reading.positive is None else positive_keys(reading.positive, decimal)
 
     def fits(column: Column, most: int) -> bool:
-        cells = column.cells
-        if len(distinct := set(cells)) > 10 * most or len(distinct) == len(cells):
+        if len(set(column.joined[:4096].split(JOINT))) > 10 * most:  # for speed
+            return False
+        if len(distinct := set(column.cells)) > 10 * most or _differ(column):
             return False
         keys = {class_key(cell, decimal) for cell in distinct}
         gaps = {class_key(cell, decimal) for cell in distinct if is_gap(cell)}
@@ -67,8 +74,8 @@ def _possible_labels(columns: list[Column], decimal: str, reading: ReadOptions) 
         return counted and (wanted is None or not keys.isdisjoint(wanted))
 
     most = 2 if wanted is None else 100
-    if fits(last, most):
-        return [last, *(column for column in columns[:-1] if fits(column, 2))]
+    if targets or fits(last, most):
+        return [last, *(column for column in columns[:-1] if column in targets or fits(column, 2))]
     return [column for column in columns[:-1] if fits(column, most)] or [last]
 
 
@@ -82,7 +89,7 @@ def without_identifiers(
     kept, keep = list[Column](), advice(index=False)
     for column in columns:
         named = bool(column.layout.names and _IDENTIFIER.search(column.name))
-        may_be = bool(_COUNTER.search(column.name)) or not (column.layout.names or kept)
+        may_be = bool(_COUNTER.search(column.name)) or not column.layout.names
         counts = suspect = False
         if column.is_text and column.layout.names and (named or may_be):
             suspect = reading.categories != "drop" and not holds_categories(column.cells)

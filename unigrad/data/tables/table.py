@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from unigrad.data.content.numerals import bare, complaint, find_decimal, is_gap, is_missing
 from unigrad.data.content.text import Text
-from unigrad.data.errors import advice, listed, option, problem, require_table
+from unigrad.data.errors import advice, listed, option, problem, quote, require_table
 from unigrad.data.gaps import Gaps, full_rows, labelled_rows, shown
 from unigrad.data.labels import Labels, read_labels
 from unigrad.data.options import ReadOptions
@@ -24,7 +24,7 @@ from unigrad.data.tables.columns import JOINT, Column, find_dropped
 from unigrad.data.tables.header import Layout
 from unigrad.data.tables.kinds import holds_categories, is_garbled
 from unigrad.data.tables.roles import find_label, without_identifiers
-from unigrad.data.tables.totals import TOTAL_ROWS, find_totals
+from unigrad.data.tables.totals import find_totals
 from unigrad.limits import MAX_FEATURES
 
 _BLOCK_CELLS = 2**16
@@ -42,12 +42,15 @@ class Grid(NamedTuple):
 
 def read_grid(grid: Grid, reading: ReadOptions) -> tuple[NDArray[np.float64], Labels]:
     text = grid.text
-    dropped = find_dropped(text, grid.layout, (c for c in reading.dropped if c != TOTAL_ROWS))
+    dropped = find_dropped(text, grid.layout, reading.dropped)
     columns, lines = _columns(grid)
+    if text.in_code_page:
+        _refuse_garbled(text, [column for column in columns if column.place not in dropped])
     decimal = reading.decimal or grid.decimal or _decimal(text, columns, lines, dropped)
 
-    examples = _examples(text, columns, lines, decimal, reading)
-    columns, lines = [column.only(examples) for column in columns], lines[examples]
+    if reading.totals != "keep":
+        examples = _examples(text, columns, lines, decimal, reading)
+        columns, lines = [column.only(examples) for column in columns], lines[examples]
     if not (wanted := [column for column in columns if column.place not in dropped]):
         raise problem(text.file, "every column is dropped", f"Give {option('drop')} fewer")
     label = find_label(text, wanted, decimal, reading)
@@ -104,31 +107,39 @@ def _columns(grid: Grid) -> tuple[list[Column], NDArray[np.int64]]:
     return [c for c in columns if c.name or c.joined.strip()], np.array(lines)
 
 
+def _refuse_garbled(text: Text, columns: list[Column]) -> None:
+    """Code pages agree on digits, but not on the spaces and dashes in numbers."""
+    for column in (column for column in columns if not column.joined.isascii()):
+        if cell := next(filter(is_garbled, column.cells), None):
+            cause = f"{quote(cell)} in {column.title} may be a number in another encoding"
+            others = advice(encoding="mac_roman"), advice(encoding="cp1252")
+            remedy = "Give the file's, such as {}, or if the cell is right {}".format(*others)
+            raise problem(text.file, cause, remedy)
+
+
 def _decimal(text: Text, columns: list[Column], lines: NDArray[np.int64], dropped: set[int]) -> str:
+    """A dropped column may show the mark, so that advice to drop it raises no new doubt."""
     marked = [c for c in columns if ("." in c.joined or "," in c.joined) and not c.is_text]
-
-    def cells(unused: bool) -> Iterator[tuple[int, str]]:
-        for column in marked:
-            if (column.place in dropped) == unused:
-                yield from zip(lines.tolist(), column.cells, strict=True)
-
-    return find_decimal(text, cells(False), cells(True))
+    if all(column.place in dropped for column in marked):
+        return "."
+    marked.sort(key=lambda column: column.place in dropped)
+    cells = (cell for c in marked for cell in zip(lines.tolist(), c.cells, strict=True))
+    return find_decimal(text, cells)
 
 
 def _examples(
     text: Text, columns: list[Column], lines: NDArray[np.int64], decimal: str, reading: ReadOptions
 ) -> NDArray[np.bool_]:
-    totals = find_totals(columns, decimal)
+    totals, keep = find_totals(columns, decimal), advice(totals="keep")
     found = lines[totals].tolist()
     where = "line" + "s" * (len(found) > 1) + " " + listed(list(map(str, found))).replace("'", "")
     if totals.all():
-        raise problem(text.file, "every row is named as a total or a mean", "Add examples")
-    if found and TOTAL_ROWS in reading.dropped:
-        text.notes.append(f"Totals or means are dropped, as asked: {where}.")
+        raise problem(text.file, "every row is named as a total or a mean", f"Give {keep}")
+    if found and reading.totals:
+        text.notes.append(f"Totals or means are skipped, as asked: {where}.")
     elif found:
-        remedy = "Give {} to leave them out; if one is an example, rename or move it"
-        cause = f"there are totals or means of other rows on {where}"
-        text.doubt(cause, remedy, found[0], drop=reading.dropping(TOTAL_ROWS))
+        remedy = f"Give {{}} to leave out such rows, or {keep} if they are examples"
+        text.doubt(f"{where} may hold totals or means of other rows", remedy, totals="skip")
     return ~totals
 
 
@@ -136,7 +147,7 @@ def _features(
     text: Text, columns: list[Column], lines: NDArray[np.int64], decimal: str, reading: ReadOptions
 ) -> tuple[dict[Column, NDArray[np.float64]], list[Column], list[Gaps]]:
     """The columns of numbers with their values, those to encode, and the gaps in both."""
-    numbers, words, free, gaps = {}, [], [], []
+    numbers, words, free, spoilt, gaps = {}, [], [], [], []
     for column in columns:
         nominal = column.declared == "nominal" and reading.categories != "drop"
         if not column.is_text and not nominal:
@@ -147,9 +158,7 @@ def _features(
                 numbers[column] = values
                 continue
             cause, remedy = complaint(cells[row], column.title, decimal)
-            remedy += f", or give {option('encoding')}" * is_garbled(cells[row])
-            remedy += ", or leave out the column with {}"
-            text.doubt(cause, remedy, lines[row], drop=reading.dropping(column.handle))
+            spoilt.append((cause, remedy, lines[row], column.handle))
         elif reading.categories == "drop":
             text.notes.append(f"The text in {column.title} is dropped, as asked.")
         elif reading.categories or nominal or holds_categories(column.cells):
@@ -158,7 +167,13 @@ def _features(
             free.append(column)
     if free:
         words += _ask_about_text(text, free, reading, alone=not numbers and not words)
-    if not numbers and not words:
+    if numbers or words:
+        for cause, remedy, line, handle in spoilt:
+            remedy += ", or leave out the column with {}"
+            text.doubt(cause, remedy, line, drop=reading.dropping(handle))
+    elif spoilt:  # as by a row of units, and no feature would be left without these columns
+        text.doubt(*spoilt[0][:3])
+    else:
         remedy = "A table needs a label and at least one feature"
         text.doubt("that leaves no feature" if text.doubts else "it has no feature", remedy)
     for column in columns:
@@ -178,16 +193,14 @@ def _ask_about_text(
     text: Text, free: list[Column], reading: ReadOptions, *, alone: bool
 ) -> list[Column]:
     """Advise dropping free text, or if there is nothing else encoding it. Gives what is encoded."""
-    samples = {c: [v for v in dict.fromkeys(map(bare, c.cells)) if v][:20] for c in free}
+    samples = {c: [v for v in dict.fromkeys(map(bare, c.cells)) if v] for c in free}
     found = " and ".join(f"{column.title} ({listed(samples[column], 2)})" for column in free)
     cause = f"the text in {found} is neither numbers nor a few categories"
-    garbled = any(is_garbled(value) for values in samples.values() for value in values)
-    recode = f"; if it should be numbers, give the file's {option('encoding')}" * garbled
     if alone:
-        text.doubt(cause, "Give {} to make a feature of each value" + recode, categories="encode")
+        text.doubt(cause, "Give {} to make a feature of each value", categories="encode")
         return free
     remedy = f"Give {{}} to leave it out, or {advice(categories='encode')} to encode each value"
-    text.doubt(cause, remedy + recode, drop=reading.dropping(*(c.handle for c in free)))
+    text.doubt(cause, remedy, drop=reading.dropping(*(c.handle for c in free)))
     return []
 
 

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from unigrad.data.content.numerals import bare
 from unigrad.data.tables.columns import Column
 
-TOTAL_ROWS = "total-rows"  # what `drop` calls them
 _NAME = re.compile(
-    r"\b((sub|grand)\W?)?(totals?|sum|average|avg|mean|median|(zwischen)?summe|gesamt)\b\W*", re.I
+    r"\b((sub|grand)\W?)?(totals?|sum|average|avg|mean|median|overall|count|std|st\W*dev"
+    r"|(min|max)(imum)?|(zwischen)?summe|gesamt)\b\W*",
+    re.IGNORECASE,
 )
-_FOOT = 5  # a name among so many last rows needs no sums to bear it out
+_FOOT = 8  # a name among so many last rows needs no sums to bear it out
 
 
 @np.errstate(all="ignore")
@@ -27,7 +28,8 @@ def find_totals(columns: list[Column], decimal: str) -> NDArray[np.bool_]:
     count = len(columns[0].cells)
     numbers = [column.values(decimal) for column in columns if not column.is_text]
     totals, plain = np.zeros(count, dtype=bool), np.ones(count, dtype=bool)
-    totals[-1] = count > 4 and _ends_in_sums(numbers)
+    for row in range(max(4, count - _FOOT), count):
+        totals[row:] |= _sums_up(numbers, row)
     if not names:
         return totals
     for (_, name), rows in names.items():
@@ -55,9 +57,16 @@ def find_totals(columns: list[Column], decimal: str) -> NDArray[np.bool_]:
     return totals
 
 
-def _ends_in_sums(numbers: list[NDArray[np.float64]]) -> bool:
-    """Whether the last row has each column's sum, and stands out too far for that to be chance."""
-    filled = [values for values in numbers if not np.isnan(values[-1])]
-    if not all(np.isclose(np.nansum(v[:-1]), v[-1], rtol=1e-3, atol=0) for v in filled):
-        return False
-    return sum(abs(v[-1]) > np.nan_to_num(abs(v[:-1])).max() for v in filled) > 1
+def _sums_up(numbers: list[NDArray[np.float64]], row: int) -> bool:
+    """Whether a row, by any name, has the sums or means of all above it, and not by chance."""
+    sums = means = 0
+    for values in (values for values in numbers if not np.isnan(values[row])):
+        value, above = values[row], values[:row][~np.isnan(values[:row])]
+        mean = above.sum() / above.size
+        if above.size and np.isclose(above.sum(), value, rtol=1e-3, atol=0):
+            sums += abs(value) > abs(above).max()
+        elif abs(mean - value) < abs(above - mean).sum() / above.size / 100 + 1e-12:
+            means += len(np.unique(above)) > 2
+        else:
+            return False
+    return max(sums, means) > 1
