@@ -94,14 +94,14 @@ def read_text(file: str, raw: bytes, encoding: str | None) -> Text:
 
 
 def _decode(text: Text, raw: bytes, encoding: str | None) -> str:
-    remedy = f"Give {option('encoding')} a name such as utf-8, utf-32, cp1250 or shift_jis"
+    remedy = f"Give {option('encoding')} a name such as cp1252, cp1250, utf-32 or shift_jis"
     if encoding is None:
         # Tables look messy as prose, hence the threshold. By the same measure, `best()` would read
         # "−1" in UTF-8 as "âˆ’1" in Windows-1252.
         valid = from_bytes(raw, cp_isolation=["utf_8", "utf_16", "cp1252"], threshold=1.0)
         found = min(valid, key=lambda match: match.encoding == "cp1252", default=None)
         if found is None:
-            raise problem(text.file, "it is not text in UTF-8, UTF-16 or Windows-1252", remedy)
+            raise problem(text.file, "its encoding is not recognised", remedy)
         text.in_code_page = found.encoding == "cp1252"
         if text.in_code_page:
             text.notes.append("The text is read as Windows-1252.")
