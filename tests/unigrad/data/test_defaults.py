@@ -117,6 +117,11 @@ def test_of_two_possible_labels_neither_is_taken(read, head, won, options):
     assert read(content, label=1).signs[:4].tolist() == [-1, 1, -1, 1]
 
 
+def test_a_last_column_of_several_classes_is_advised_before_a_feature_of_two_values(advised):
+    content = table("hair,legs,kind", lambda n: f"{n % 2},{n / 4},{'abc'[n % 3]}")
+    assert advised(content)[0] == {"label": "kind", "positive": "a"}
+
+
 def test_a_label_may_be_named_like_an_identifier(read):
     content = table("a,male,class_id", lambda n: f"{n / 4},{n // 2 % 2},{n % 2}")
     with pytest.raises(DataError, match="the label may be column 'class_id' or column 'male'"):

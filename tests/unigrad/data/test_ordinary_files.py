@@ -99,7 +99,7 @@ def test_a_passenger_list_with_tickets_and_empty_cells(read, advised):
     assert data.features.tolist() == encoded(
         frame(SHIP)[["Sex", "Age", "Fare", "Embarked"]].dropna()
     )
-    with pytest.raises(DataError, match="--label Survived"):
+    with pytest.raises(DataError, match="may be column 'Embarked' or column 'Survived'"):
         read(SHIP)
 
 

@@ -74,7 +74,7 @@ def _possible_labels(columns: list[Column], decimal: str, reading: ReadOptions) 
         return counted and (wanted is None or not keys.isdisjoint(wanted))
 
     most = 2 if wanted is None else 100
-    if targets or fits(last, most):
+    if targets or fits(last, max(most, 20)):
         return [last, *(column for column in columns[:-1] if column in targets or fits(column, 2))]
     return [column for column in columns[:-1] if fits(column, most)] or [last]
 
