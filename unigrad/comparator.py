@@ -185,10 +185,9 @@ def _descend(objective: ValueAndSlope, domain: Domain, start: Array, size: float
 def _solve(total: Any, x: Any, constraints: list[Any]) -> Array:
     import cvxpy as cp
 
-    problem = cp.Problem(cp.Minimize(total), constraints)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # the certificate judges the result
+    try:  # The certificate judges the result, so cvxpy's doubts about it are not shown.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            problem = cp.Problem(cp.Minimize(total), constraints)
             problem.solve(cp.CLARABEL, tol_gap_abs=1e-11, tol_gap_rel=1e-11, tol_feas=1e-11)
     except (cp.SolverError, cp.DCPError) as error:
         raise SolverError(f"cvxpy failed on the offline problem: {error}") from error

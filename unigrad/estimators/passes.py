@@ -13,7 +13,7 @@ from unigrad.estimators.stream import Stream
 # Weights are counts of rows, but they lengthen a pass only up to about so many rounds.
 LONGEST_PASS = 5000
 # The regressor goes through its first rows again and again, until a pass has so many rounds.
-SHORTEST_PASS = 200
+SHORTEST_PASS = 600
 # A pass over more rows than this plays several in each round.
 ENOUGH_ROUNDS = 20_000
 # So many rows are made dense at once.

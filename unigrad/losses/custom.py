@@ -19,8 +19,7 @@ class Custom(Losses):
 
     x has `dim` coordinates. `lipschitz`, `smoothness`, `strong_convexity` and `exp_concavity` are
     the paper's G, L, λ and α, and are taken on trust. `expression(t, x)`, if given, is f_t for a
-    cvxpy variable; without it `best_fixed` can certify only losses that are smooth at their best
-    point.
+    cvxpy variable, with which `best_fixed` finds a best point on a kink sooner.
     """
 
     def __init__(
