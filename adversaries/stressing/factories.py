@@ -10,7 +10,7 @@ from adversaries.arena import Arena, Instance, curvature_for
 from adversaries.play import NewLearner
 from adversaries.randomness import takes_seed
 from unigrad import make
-from unigrad.common.user_files import run_file
+from unigrad.common.neighbours import at_home, run_file
 
 
 def names_a_file(method: str) -> bool:
@@ -69,7 +69,7 @@ def _load(method: str) -> Callable[..., Any]:
         raise ValueError(f"{file} cannot be read: {error.strerror}.") from None
     if not callable(factory := getattr(module, name, None)):
         raise ValueError(f"{file} defines no function or class named {name!r}.")
-    return factory
+    return at_home(module, factory)
 
 
 def _accepted(factory: Callable[..., Any], method: str, offered: dict[str, Any]) -> dict[str, Any]:

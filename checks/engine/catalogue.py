@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from checks.engine.claims import Claim
-from unigrad.common.user_files import run_file
+from unigrad.common.neighbours import HOMES, run_file
 
 
 def load_claims(path: str | os.PathLike[str]) -> list[Claim]:
@@ -23,6 +23,7 @@ def load_claims(path: str | os.PathLike[str]) -> list[Claim]:
                 raise ValueError(f"{path} has two claims named {entry.name!r}. Rename one.")
     if not found:
         raise ValueError(f"{path} has no claims. Decorate a function with @claim(name, ...).")
+    HOMES.update(dict.fromkeys(found.values(), HOMES[module]))
     return list(found.values())
 
 

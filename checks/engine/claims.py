@@ -11,7 +11,7 @@ from typing import Any
 from checks.engine.attacks import Attack
 from checks.engine.inputs.base import Input
 from checks.engine.inputs.built import Built
-from unigrad.common.user_files import is_private
+from unigrad.common.neighbours import is_private
 
 
 @dataclass(frozen=True)

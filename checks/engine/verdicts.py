@@ -26,6 +26,7 @@ from checks.engine.search.recheck import recheck
 from checks.engine.search.shrink import shrink
 from checks.engine.search.stages import default_budget, search
 from checks.engine.witness import PathLike, save_witness, stored_inputs
+from unigrad.common.neighbours import HOMES, at
 
 _CONFIRMED = {
     "exact": "confirmed by the claim's exact check",
@@ -98,7 +99,7 @@ def decide(claim: Claim, settings: dict[str, Any], stored: list[dict[str, Any]])
         with suppress(ValueError):  # A witness from before the claim's range changed says nothing.
             known.insert(0, claim.space.check(values, settings))
     rng = np.random.default_rng([settings["seed"], zlib.crc32(claim.name.encode())])
-    with quietly():
+    with at(HOMES.get(claim)), quietly():
         with ledger.stage(budget):
             for values in known:
                 if ledger.witness is None:

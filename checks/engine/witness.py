@@ -12,6 +12,7 @@ from checks.engine.inputs.scalars import is_float
 from checks.engine.inputs.tables import removing_copies
 from checks.engine.judge import Judge, quietly
 from checks.engine.result import Result, side_to_json
+from unigrad.common.neighbours import HOMES, at
 from unigrad.common.witness_files import FORMAT, read_witness, witnesses_named, write_witness
 
 PathLike = str | os.PathLike[str]
@@ -89,7 +90,7 @@ def replay(path: PathLike, claims: Iterable[Claim]) -> Replay:
         values = claim.space.check(content["inputs"], None)
     except ValueError as error:
         raise ValueError(f"{path} is outside the range of {name}: {error}.") from None
-    with quietly(), removing_copies():
+    with at(HOMES.get(claim)), quietly(), removing_copies():
         outcome = Judge(claim).evaluate(values, doubt=True)
     if outcome.reading is None:
         reason = outcome.detail or "it does not meet the preconditions"

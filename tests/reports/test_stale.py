@@ -3,6 +3,7 @@
 import shutil
 import statistics
 import sys
+import types
 from pathlib import Path
 
 import pytest
@@ -84,9 +85,6 @@ def test_a_learner_is_run_afresh_unless_asked_to_resume(unigrad, source):
         ("import sys; sys.path.insert(0, __file__[:-7] + 'lib'); import a", "a.LIMIT", "lib/a.py"),
         ("from statistics import LIMIT", "LIMIT", "statistics.py"),
         ("from reports import LIMIT", "LIMIT", "reports.py"),
-        ("from checks import LIMIT", "LIMIT", "checks.py"),
-        ("import reports.monthly", "reports.monthly.LIMIT", "reports/monthly.py"),
-        ("from checks import daily", "daily.LIMIT", "checks/daily.py"),
     ],
 )
 def test_each_file_gets_its_own_neighbours(unigrad, prelude, limit, neighbour):
@@ -101,6 +99,29 @@ def test_each_file_gets_its_own_neighbours(unigrad, prelude, limit, neighbour):
         words = ("verify", "--file", "one/mine.py", "--file", "two/mine.py", "--jobs", 1)
         found = unigrad.json(*words, status=1)["claims"]
         assert [row["verdict"] for row in found] == ["proved", "refuted"]
+
+
+def test_each_learner_gets_its_own_neighbours_even_in_the_middle_of_a_play(unigrad):
+    late = "(lambda: __import__('helper').LIMIT)()"
+    for folder, value in (("one", 0.0), ("two", 9.0)):
+        write(f"{folder}/mine.py", LEARNER.format(prelude="", limit=late))
+        write(f"{folder}/helper.py", f"LIMIT = {value}")
+    methods = ("--method", "one/mine.py:Learner", "--method", "two/mine.py:Learner")
+    words = ("stress", *methods, "--rounds", 3, "--evaluations", 5, "--jobs", 1)
+    inside, outside = unigrad.json(*words, status=1)["results"]
+    assert inside["finding"] is None and "[9.0, 9.0]" in outside["finding"]
+    assert unigrad.json("replay", inside["witness_file"], *methods[:2])["reproduced"]
+    assert "helper" not in sys.modules
+
+
+def test_a_programs_own_module_is_neither_given_to_a_file_nor_replaced(unigrad, monkeypatch):
+    theirs = types.ModuleType("helper")
+    theirs.__file__, theirs.LIMIT = str(Path("helper.py").resolve()), 2.0
+    monkeypatch.setitem(sys.modules, "helper", theirs)
+    write("one/mine.py", CLAIM.format(name="c", prelude="import helper", limit="helper.LIMIT"))
+    write("one/helper.py", "LIMIT = 0.5")
+    assert verify(load_claims("one/mine.py")[0]).verdict == "refuted"
+    assert sys.modules["helper"] is theirs
 
 
 def test_a_named_data_set_is_read_again_when_its_folder_or_content_changes(
