@@ -33,8 +33,9 @@ def remember(key: str, text: str, shelf: str = CASES) -> None:
     result, path = json.loads(text), _path(key, shelf)
     stored = {"format": FORMAT, "check": digest([key, json.dumps(result)]), "result": result}
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, json.dumps(stored))
+        path.parent.mkdir(exist_ok=True)
+        path.parent.chmod(0o700)  # A result may tell of private claims or data.
+        write_atomically(path, json.dumps(stored), mode=0o600)
     except OSError as error:
         say_unwritable(cache_folder(), error)
 
@@ -42,7 +43,7 @@ def remember(key: str, text: str, shelf: str = CASES) -> None:
 def is_writable() -> bool:
     """Whether the cache can be written. If not, that is said."""
     try:
-        cache_folder().mkdir(parents=True, exist_ok=True)
+        cache_folder().mkdir(0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=cache_folder()).close()
     except OSError as error:
         say_unwritable(cache_folder(), error)

@@ -8,14 +8,10 @@ from typing import TYPE_CHECKING
 from reports.cli import terminal
 
 if TYPE_CHECKING:
-    from unigrad.experiments import Problem
     from unigrad.losses import Losses
 
 LONG_SECONDS = 120
 _TRIAL_SECONDS = 0.05
-# Beyond this width `best_fixed` needs cvxpy for a smooth loss, which cannot be tried on a few
-# rounds. It took 13 microseconds for each cell of the distinct rows, at 310 and 620 features.
-_SOLVER_WIDTH, _SOLVER_SECONDS_A_CELL = 300, 1.3e-5
 
 
 def playing_seconds(play: Callable[["Losses"], object], losses: "Losses", grows: bool) -> float:
@@ -38,14 +34,8 @@ def playing_seconds(play: Callable[["Losses"], object], losses: "Losses", grows:
     return each * len(losses) * growth
 
 
-def comparator_seconds(problem: "Problem", rows: int) -> float:
-    cells = min(rows, len(problem.losses)) * problem.losses.dim
-    solved = problem.smooth and problem.losses.dim > _SOLVER_WIDTH
-    return _SOLVER_SECONDS_A_CELL * cells if solved else 0.0
-
-
 def warn_if_long(seconds: dict[str, float]) -> None:
-    """`seconds` has the estimate for each part of the work."""
+    """`seconds` has the estimate for each method."""
     if (total := sum(seconds.values())) > LONG_SECONDS:
         slowest = max(seconds, key=seconds.__getitem__)
         terminal.remark(

@@ -167,9 +167,7 @@ def _play(
 
     problem = on_data(*dataset.stream(rounds, order, seed), loss)
     names = list(dict.fromkeys(methods or [*DEFAULT_METHODS, problem.specialist]))
-    seconds = {name: _seconds(name, problem, preset, seed) for name in names}
-    seconds["finding the best fixed point"] = pace.comparator_seconds(problem, len(dataset.labels))
-    pace.warn_if_long(seconds)
+    pace.warn_if_long({name: _seconds(name, problem, preset, seed) for name in names})
     ends, results, findings = checkpoints(len(problem.losses)), [], []
     with terminal.progress("Playing", len(names) * len(ends)) as step:
         best = best_fixed(problem.losses, problem.domain)

@@ -158,16 +158,6 @@ def test_the_estimate_comes_from_a_few_rounds_and_leaves_out_compiling(
     assert least < seconds < most and sum(played) < 50
 
 
-def test_the_estimate_counts_a_slow_search_for_the_comparator(unigrad, monkeypatch):
-    def stop(*_):
-        raise KeyboardInterrupt
-
-    Path("wide.svm").write_text("1 1:1 2000:1\n0 2:1\n" * 2500)
-    monkeypatch.setattr("unigrad.best_fixed", stop)
-    said = unigrad("run", "wide.svm", "--method", "ogd", "--order", "file", status=130).stderr
-    assert "the longest part is finding the best fixed point" in said
-
-
 def test_a_long_run_says_so_before_it_starts(unigrad, monkeypatch):
     Path("slow.py").write_text(
         "import time, numpy\n"

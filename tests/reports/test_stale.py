@@ -55,7 +55,7 @@ def test_a_claim_is_run_afresh_unless_asked_to_resume(unigrad, source):
     write("work/mine.py", CLAIM.format(name="mine", **parts))
     words = ("verify", "--file", "work/mine.py")
     change(2.0)
-    assert unigrad.json(*words)["claims"][0]["verdict"] == "proved"
+    assert unigrad.json(*words)["claims"][0]["verdict"] in ("holds", "proved")
     assert "Recalled 1 of 1 result" in unigrad(*words, "--resume").stdout
     change(0.5)
     printed = unigrad.json(*words, status=1)

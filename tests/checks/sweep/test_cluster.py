@@ -1,42 +1,55 @@
 import json
+import re
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
+import psutil
 import pytest
 
 from checks.sweep import Case, SweepError, cluster, run_cases
 
 pytest.importorskip("distributed")
 
-SCHEDULER = """
-import asyncio, distributed
-async def main():
-    options = dict(dashboard=False, dashboard_address="127.0.0.1:0", scheduler_file="scheduler")
-    async with distributed.Scheduler(host="127.0.0.1", port=0, **options) as scheduler:
-        await scheduler.finished()
-asyncio.run(main())
-"""
-WORKER = """
-import asyncio, distributed, sys
-async def main():
-    options = dict(dashboard=False, dashboard_address="127.0.0.1:0", nthreads=1)
-    async with distributed.Worker(sys.argv[1], host="127.0.0.1", **options) as worker:
-        await worker.finished()
-asyncio.run(main())
-"""
+MANUAL = (Path(__file__).parents[3] / "docs" / "sweeps.md").read_text("utf-8")
+
+
+def recipe(command):
+    """The manual's line for one machine, as arguments of Python."""
+    (line,) = re.findall(rf"^    (dask {command} .*)$", MANUAL, re.M)
+    assert "--host 127.0.0.1" in line and "--dashboard-address 127.0.0.1:0" in line
+    return f"-m {line}"
 
 
 @pytest.fixture
 def address(project):
-    project.spawn("-c", SCHEDULER, stderr=subprocess.DEVNULL)
+    words = recipe("scheduler").replace("8786", "0").split()
+    project.spawn(*words, "--scheduler-file", "scheduler", stderr=subprocess.DEVNULL)
     file = project.folder / "scheduler"
     project.wait_until(lambda: file.exists() and file.read_text().endswith("}"))
     return json.loads(file.read_text())["address"]
 
 
-def start_worker(project, address):
-    return project.spawn("-c", WORKER, address, stderr=subprocess.DEVNULL)
+def start_worker(project, address, nanny="--no-nanny"):
+    line = recipe("worker").replace("tcp://127.0.0.1:8786", address)
+    words = line.replace("--nworkers 2", "--nworkers 1").split()
+    return project.spawn(*words, nanny, stderr=subprocess.DEVNULL)
+
+
+def test_the_manuals_cluster_listens_on_loopback_and_outlives_a_crash(project, address):
+    project.environment["DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES"] = "0"
+    start_worker(project, address, "--nanny")
+    ((lost, found),) = project.run(f"""
+        cases = [work(0, fatal="always"), work(1)]
+        show(run_cases(cases, cluster={address!r}, on_lost=lambda case, lost: lost.deed))
+    """)
+    assert lost == "ended each worker that ran it" and found["n"] == 1
+    started = [psutil.Process(process.pid) for process in project.started[:2]]
+    started += started[1].children()
+    sockets = [one for process in started for one in process.net_connections()]
+    hosts = [one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN]
+    assert len(hosts) >= 4 and set(hosts) == {"127.0.0.1"}
 
 
 def test_a_cluster_gives_the_same_results_even_when_it_loses_a_worker(project, address):

@@ -5,6 +5,7 @@ import psutil
 import pytest
 
 from checks.sweep import Case, run_cases
+from checks.sweep.store import remember
 
 
 def test_results_are_in_order_and_the_same_for_any_number_of_workers(project):
@@ -145,6 +146,14 @@ def test_a_case_whose_input_changed_while_it_ran_is_not_stored(project):
     (project.folder / "input").write_text("text")
     project.run('run_cases([Case("jobs:edit", {"path": "input"}, ("input",))])')
     assert len(project.calls()) == 1 and project.stored() == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the test reads modes")
+def test_stored_results_are_closed_to_other_users(tmp_path, monkeypatch):
+    monkeypatch.setenv("UNIGRAD_CACHE", str(tmp_path))
+    (tmp_path / "cases").mkdir(0o755)
+    remember("key", "1")
+    assert [path.stat().st_mode & 0o077 for path in tmp_path.rglob("*")] == [0, 0]
 
 
 def test_a_cache_that_cannot_be_written_costs_only_the_resuming(project):
