@@ -40,7 +40,8 @@ def player(
     game: Game, domain: Domain, rounds: int, method: str = "game", **options: Any
 ) -> Learner:
     given: dict[str, Any] = {"lipschitz": game.lipschitz, "smoothness": game.curvature}
-    return unigrad.make(method, domain, horizon=rounds, preset="printed", **given, **options)
+    given["preset"] = "printed"
+    return unigrad.make(method, domain, horizon=rounds, **given | options)
 
 
 @claim(*about("thm:game/honest", kind="bound", **VACUOUS), **GAMES)
