@@ -46,7 +46,10 @@ def wants_function(learner: OnlineLearner) -> bool:
 
 
 class Learner:
-    """A method in play. `make` builds one, and its `setting` holds all that it was made with."""
+    """A method in play. `make` builds one, and its `setting` holds all that it was made with.
+
+    `rounds` is for `load`, which then fills in the state after so many.
+    """
 
     def __init__(self, setting: Setting, rounds: int = 0) -> None:
         self.setting, self._longest = setting, setting.lipschitz * ROUNDING
