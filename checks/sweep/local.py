@@ -20,7 +20,7 @@ from typing import IO, Any, NamedTuple
 from checks.engine.inputs.tables import SCRATCH
 from checks.sweep.cases import Lost, SweepError
 from checks.sweep.worker import Done, Task, perform_elsewhere
-from unigrad.common.neighbours import Home, at
+from unigrad.common.neighbours import hosting
 from unigrad.common.user_files import place_among
 
 _ONE_THREAD = dict.fromkeys(
@@ -78,7 +78,7 @@ def _recorded(box: Path, trail: bool, function: Callable[..., Any], *given: Any)
         faulthandler.enable(trace, all_threads=False)
         BLACK_BOX.set(BlackBox(trace, box.with_suffix(".json") if trail else None))
         try:
-            with at(Home()):
+            with hosting():
                 return function(*given)
         finally:
             faulthandler.disable()

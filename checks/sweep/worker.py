@@ -20,7 +20,7 @@ from checks.sharing import kept_by
 from checks.sweep.cases import Case, Lost, SweepError, as_json
 from checks.sweep.keys import Snapshot, loaded_source
 from checks.sweep.store import Answers
-from unigrad.common.neighbours import Home, at, is_private
+from unigrad.common.neighbours import hosting, is_private
 
 # Thread limits, warning filters and the precision of balls belong to the whole process.
 _ONE_AT_A_TIME = threading.RLock()
@@ -93,7 +93,7 @@ def perform(task: Task) -> Done:
             with (
                 _thread_pools(len(sys.modules)).limit(limits=1),
                 _seldom_collecting(),
-                at(Home()),
+                hosting(),
                 kept_by(answers if ours else None),
             ):
                 result = function(**copy.deepcopy(case.arguments))

@@ -29,10 +29,10 @@ def replay(
     as_json: options.Json = False,
 ) -> None:
     """Evaluate a saved witness again."""
-    from unigrad.common.neighbours import Home, at
+    from unigrad.common.neighbours import hosting
     from unigrad.common.witness_files import read_witness
 
-    with terminal.guarded(), at(Home()):
+    with terminal.guarded(), hosting():
         content, chosen = read_witness(witness), preset.value if preset else None
         if content.get("kind") in ("stress", "audit") and files:
             raise ValueError(f"{witness} is a learner's witness. Leave out --file.")

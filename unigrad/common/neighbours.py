@@ -9,6 +9,7 @@ import functools
 import hashlib
 import importlib
 import os
+import pkgutil
 import sys
 import threading
 import traceback
@@ -33,18 +34,21 @@ class Home:
         self.folders, self.modules, self.loading = list(folders), dict[str, ModuleType](), True
 
     def enter(self) -> None:
-        tops = {name.partition(".")[0] for name in list(sys.modules)} - _NEEDED
-        taken = set(filter(self._gives_way, tops))
-        names = [name for name in list(sys.modules) if name.partition(".")[0] in taken]
-        self._hidden = {name: sys.modules.pop(name) for name in names}
-        self._outer_modules, self._outer_path = set(sys.modules), list(sys.path)
+        present = [name for name in _names_in(*self.folders) - _NEEDED if name in sys.modules]
+        self._hidden = {
+            name: sys.modules.pop(name)
+            for top in filter(self._gives_way, present)
+            for name in list(sys.modules)
+            if name.partition(".")[0] == top
+        }
+        self._outer_modules, self._outer_path = sys.modules.copy(), list(sys.path)
         sys.modules.update({name: m for name, m in self.modules.items() if name not in sys.modules})
         sys.path[:0] = self.folders
 
     def leave(self) -> None:
         added = [p for p in sys.path if p not in self._outer_path]
         self.folders = list(dict.fromkeys([*map(os.path.abspath, added), *self.folders]))
-        for name in list(filter(self._is_neighbour, set(sys.modules) - self._outer_modules)):
+        for name in list(filter(self._is_neighbour, sys.modules.keys() - self._outer_modules)):
             self.modules[name] = sys.modules.pop(name)
         sys.modules.update(self._hidden)
         sys.path[:] = self._outer_path + list(filter(is_library, added))
@@ -95,11 +99,21 @@ def at(home: Home | None) -> Iterator[None]:
             _move_to(outer)
 
 
-def at_home(module: ModuleType, factory: Callable[..., Any]) -> Callable[..., Any]:
-    """A file's `factory`, which runs with that file's neighbours.
+@contextmanager
+def hosting() -> Iterator[None]:
+    """Inside, a factory's neighbours stay for the learner that it makes, until the next one's."""
+    with _ONE_AT_A_TIME:  # It is not held throughout, since the work inside may start threads.
+        outer = _current
+        _move_to(outer or Home())
+    try:
+        yield
+    finally:
+        with _ONE_AT_A_TIME:
+            _move_to(outer)
 
-    Inside `at(Home())`, as in a command, they stay for the learner that it makes.
-    """
+
+def at_home(module: ModuleType, factory: Callable[..., Any]) -> Callable[..., Any]:
+    """A file's `factory`, which runs with that file's neighbours."""
 
     @functools.wraps(factory, updated=())
     def make(**told: Any) -> Any:
@@ -144,6 +158,7 @@ def _afresh() -> Iterator[None]:
             while _IMPORTED:
                 sys.modules.pop(_IMPORTED.popitem()[0], None)
         importlib.invalidate_caches()
+        _names_in.cache_clear()
         before, setting, sys.dont_write_bytecode = set(sys.modules), sys.dont_write_bytecode, True
         try:
             yield
@@ -153,6 +168,11 @@ def _afresh() -> Iterator[None]:
                 file = _file_of(name)
                 if file and _is_users(file):
                     _IMPORTED[name] = file, _changed(file)
+
+
+@functools.cache
+def _names_in(*folders: str) -> set[str]:
+    return {module.name for module in pkgutil.iter_modules(folders)}
 
 
 def _is_users(file: str) -> bool:
