@@ -21,6 +21,7 @@ Lengths = int | Integer | tuple[int | Integer, ...]
 
 SLACK = 1e-13
 """How far floats may miss a constraint such as ‖x‖ ≤ 1. An exact run moves them onto it."""
+_MOST_NUMBERS = 10**7
 _LONG = 200  # An array with more entries than this is not shrunk one entry at a time.
 
 
@@ -73,6 +74,12 @@ class Array(Input):
         """The axes as the claim gave them."""
         self.entry = entry
         self.largest = tuple(axis.last for axis in self.axes)
+        if (count := math.prod(self.largest)) > _MOST_NUMBERS:
+            raise ValueError(
+                f"An array of shape {self.largest} has {count:,} numbers, and at most "
+                f"{_MOST_NUMBERS:,} can be searched. Write a long axis as Size(low, high, "
+                "searched=100): greater lengths are then tried with patterns."
+            )
         self.free = [i for i, axis in enumerate(self.axes) if axis.low < axis.high]
         self.width = len(self.free) + math.prod(self.largest)
         self._shared = [(i, axis) for i, axis in enumerate(self.axes) if isinstance(axis, Size)]

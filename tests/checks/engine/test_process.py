@@ -71,6 +71,8 @@ def test_few_points_of_a_long_size_are_remembered():
     for point[1] in np.linspace(0.1, 0.9, 30):
         ledger.at(point)
     assert ledger.decided == 30 and sum(kept.nbytes for _, kept in ledger.visited) < 1e8
+    with pytest.raises(ValueError, match=r"1,000,000,000 numbers.*searched="):
+        Reals((Size(1, 10**6), 1000))
 
 
 def test_a_claim_at_the_top_of_a_module_is_pickled_by_its_name():

@@ -1,19 +1,14 @@
 """The far search of a claim, and what to say of it."""
 
-import itertools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from checks.engine.claims import Claim
 from checks.engine.inputs.arrays import Weights
-from checks.engine.inputs.base import Settings
 from checks.engine.inputs.scalars import Size
-from checks.engine.opinion import Values
-from checks.engine.search.far.ladder import Climbed, Ladder, can_go_on
-from checks.engine.search.far.probe import Probe, Sight
-from checks.engine.search.far.recipes import Maker
+from checks.engine.search.far.ladder import Climbed, Ladder
+from checks.engine.search.far.probe import Probe
 from checks.engine.search.far.routes import Direction, routes, value_at
 from checks.engine.search.far.trend import passes_one
 from checks.engine.search.ledger import Ledger
@@ -22,7 +17,6 @@ from checks.engine.search.optimise import spread_out
 # In the meter's units: the work for a route of whole numbers, for one of a real number, and for
 # all routes together. Then the cost of a case beyond which no longer one is tried.
 _WHOLE, _REAL, _ALL, _CASE = 600_000, 40_000, 2_400_000, 60_000
-_CHEAP = 3000
 
 
 def far_share(claim: Claim, budget: int) -> int:
@@ -63,7 +57,7 @@ def search_far(ledger: Ledger, rng: np.random.Generator, cases: float) -> None:
     for one in climbs:
         if one.closest is not None and tightest + 1e-3 < one.closest.entry.tightness < 1:
             ledger.farthest, tightest = one.closest, one.closest.entry.tightness
-        if one.limit is not None and passes_one(one.limit, one.ratios[-1]):
+        if one.limit is not None and passes_one(one.limit, one.ratios):
             goal = "shows no limit" if one.limit > 100 else f"is heading for {one.limit:.3g}"
             ledger.unsettled = ledger.unsettled or (
                 f"The ratio of the sides {rise(ledger, one)}, and {goal}, so the claim may fail "
@@ -108,29 +102,3 @@ def _extent(ledger: Ledger, direction: Direction, climbs: list[Climbed]) -> str:
     return (
         f"{label} to {farthest:,.0f}" if 1 <= abs(farthest) < 1e6 else f"{label} to {farthest:.2g}"
     )
-
-
-def far_cases(claim: Claim, settings: Settings, rng: np.random.Generator) -> Iterator[Values]:
-    """About 200 cases in range that are cheap to run: far, extreme and ordinary ones by turns.
-
-    The claim is run to find what they cost. They need not meet its preconditions, or have a value.
-    """
-    space, probe = claim.space, Probe(Ledger(claim, settings, 0), _CHEAP, refuting=False)
-    corners, ways = space.corners(), itertools.cycle(routes(space))
-    probe.find_counters(space.decode(np.full(space.width, 0.5), settings))
-    for _ in range(50):
-        corner = space.decode(corners[rng.integers(len(corners))], settings)
-        ordinary = space.decode(space.sample(rng), settings)
-        if (route := next(ways, None)) is not None:
-            maker, cheap = Maker(space, settings, route), []
-            recipe, last, before = maker.recipe(ordinary, rng), None, None
-            for rung in route.rungs()[: 40 if route.whole else 8]:
-                values = maker.case(recipe, rung)
-                if values is None or not can_go_on(last, before, _CHEAP):
-                    break
-                sight: Sight = probe.look(values, ordinary=False)
-                cheap += [values] * (sight.cost <= _CHEAP)
-                last, before = sight, last
-            if cheap:
-                yield from (cheap[-1], cheap[rng.integers(len(cheap))])
-        yield from (corner, ordinary)

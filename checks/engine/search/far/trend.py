@@ -65,6 +65,13 @@ def _extrapolated(values: Sequence[float]) -> tuple[float, float]:
     return values[1] + second * span / (1 - slope) if slope < 1 else math.inf, slope
 
 
-def passes_one(limit: float, ratio: float) -> bool:
-    """Whether a `limit` is above 1 by more than an extrapolation from `ratio` may be out."""
-    return limit > 1 + _LEAST_RISE + (1 - ratio) / 4
+def passes_one(limit: float, ratios: Sequence[float]) -> bool:
+    """Whether a `limit` is above 1 by more than an extrapolation from four `ratios` may be out.
+
+    Steps that are tiny, and smaller at the end than at first, are too noisy to extrapolate far.
+    """
+    first, second, third, last = ratios
+    tiny = last - first < 0.03 * min(last, 1 - last)
+    if tiny and last - third < _STEADY * (second - first):
+        return False
+    return limit > 1 + _LEAST_RISE + (1 - last) / 4

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.wrong_rates import TWINS, development, held_out  # noqa: F401
 from checks import About, Inequality, Integer, Real, Reals, Size, Weights, claim, replay, verify
-from checks.engine.search.far.trend import limit_of, rising_rungs
+from checks.engine.search.far.trend import limit_of, passes_one, rising_rungs
 
 
 def searched(function, **inputs):
@@ -83,6 +83,14 @@ def test_the_limit_of_a_rising_ratio(ratio, limit):
 
 def test_a_ratio_that_only_wobbles_is_not_rising():
     assert not rising_rungs({k: 0.5 + 0.02 * math.sin(2 * k) for k in range(1, 14)})
+
+
+def test_tiny_steps_lead_past_one_only_if_they_keep_their_size():
+    for ratios, passes in [
+        ([0.4, 0.403, 0.404, 0.4051], False),
+        ([0.4, 0.401, 0.403, 0.407], True),
+    ]:
+        assert passes_one(limit_of(ratios), ratios) == passes
 
 
 def test_what_floats_get_wrong_far_out_refutes_nothing():
