@@ -150,7 +150,10 @@ class Ladder:
 
     def _is_rising(self, rung: int) -> bool:
         scores = [climber.score for climber in self._best.values()][-max(3, rung // 8) :]
-        return rung in self._best and scores[-1] > max(scores[0] + 1e-4, -700)
+        if rung not in self._best:
+            return False
+        # Beside a large term that both sides share, even a tiny rise may close the gap.
+        return scores[-1] > max(scores[0] + min(1e-4, abs(scores[0]) / 2), -700)
 
     def _allowance(self, climbers: list[Climber], doublings: int) -> int:
         """How many cases one rung can afford."""
