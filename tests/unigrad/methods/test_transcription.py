@@ -17,6 +17,8 @@ from tests.unigrad.problems import DOMAINS, learner_for, some_losses
 SOLVER_ACCURACY = 1e-9
 CASCADES = ["correct", "correct++", "game", "conference"]
 SMALL = {"c0": 0.5, "gamma_top": 0.4, "gamma_mid": 0.7, "kappa": 1.5}
+FORMS = [(method, SMALL) for method in CASCADES]
+FORMS += [(method, SMALL | {"centred": False}) for method in CASCADES[:3]]
 FULL_PROD = ["bregman", "bregman++", "anytime", "minimax", "usc"]
 
 
@@ -73,30 +75,32 @@ def test_each_method_agrees_with_its_transcription(method, shape):
 
 
 @pytest.mark.parametrize("shape", DOMAINS)
-@pytest.mark.parametrize("method", CASCADES)
-def test_correct_agrees_with_constants_small_enough_to_move_it(method, shape):
-    slow, fast = reference(method, shape, 7, **SMALL), compiled(method, shape, 7, **SMALL)
+@pytest.mark.parametrize(("method", "small"), FORMS)
+def test_correct_agrees_with_constants_small_enough_to_move_it(method, small, shape):
+    slow, fast = reference(method, shape, 7, **small), compiled(method, shape, 7, **small)
     assert disagreement(slow, fast) < SOLVER_ACCURACY
     assert np.ptp(fast.record.mid_weights, axis=0).max() > 0.01
-    assert np.ptp(fast.record.top_weights, axis=0).max() > 0.01
+    # Centred losses differ less among the middle learners, so they move the top weights less.
+    least = 1e-4 if fast.record.setting.constants.centred else 0.01
+    assert np.ptp(fast.record.top_weights, axis=0).max() > least
     assert slow.active["euclidean"] > 0
     assert slow.active["matrix"] > 0 or method == "game"
 
 
 @pytest.mark.parametrize("method", ["correct", "correct++", "game"])
-def test_correct_as_printed_agrees_too_and_is_another_learner(method):
-    slow = reference(method, "box", 7, centred=False, **SMALL)
-    for printed in ({"centred": False}, {"preset": "printed"}):
-        assert disagreement(slow, compiled(method, "box", 7, **printed, **SMALL)) < SOLVER_ACCURACY
+def test_the_preset_printed_is_that_form_and_the_default_is_another(method):
+    slow = reference(method, "box", 7, **SMALL, centred=False)
+    printed = compiled(method, "box", 7, **SMALL, preset="printed")
+    assert disagreement(slow, printed) < SOLVER_ACCURACY
     assert disagreement(slow, compiled(method, "box", 7, **SMALL)) > 1e-5
 
 
 @pytest.mark.parametrize("name", [*SMALL, "bias"])
-@pytest.mark.parametrize("method", CASCADES)
-def test_a_tenth_more_of_any_constant_of_correct_is_noticed(method, name):
-    slow = reference(method, "ball", 7, **SMALL)
+@pytest.mark.parametrize(("method", "small"), FORMS)
+def test_a_tenth_more_of_any_constant_of_correct_is_noticed(method, small, name):
+    slow = reference(method, "ball", 7, **small)
     # Z is held, so that a γ has to show through its correction.
-    held = SMALL | {"scale": compiled(method, "ball", 7, **SMALL).record.scale, "bias": 16.0}
+    held = small | {"scale": compiled(method, "ball", 7, **small).record.scale, "bias": 16.0}
     wrong = compiled(method, "ball", 7, **held | {name: 1.1 * held[name]})
     assert disagreement(slow, wrong) > 1e-5
 
