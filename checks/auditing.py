@@ -27,19 +27,21 @@ def audit(
     A function gets those of the keywords domain, horizon, lipschitz, smoothness, curvature and seed
     that it accepts. `seed` turns the sequences, and `effort` "full" makes them four times as long.
 
-    A guarantee is refuted by a family of sequences on which regret grows faster than its law. It
-    holds if no family does, and the same families refute a control. A result's `closest` has the
-    regrets on the family that settled it, and their fitted law.
+    A guarantee is refuted by a family of sequences on which regret grows faster than its law, in a
+    way that is no passing phase. It holds if the regret obeys the law on every family, and a short
+    worst-case search finds nothing worse. A result's `closest` has the regrets on the family that
+    settled it, and their fitted law.
     """
-    from checks.audits.guarantees import audited, chosen
+    from checks.audits.guarantees import chosen
     from checks.audits.subjects import notes_on, subject_of
+    from checks.audits.trial import audited
 
     seed, names = checked_settings(seed, effort, None)["seed"], chosen(guarantees)
     subject = subject_of(learner)
     notes = notes_on(subject, names)
     return {
         name: replace(result, message=" ".join([result.message, *notes]))
-        for name, result in audited(subject, names, seed, effort)[0].items()
+        for name, result in audited(subject, names, seed, effort).results.items()
     }
 
 

@@ -26,7 +26,10 @@ class Factory:
     def new(
         self, problem: Arena | Instance, rounds: int, smoothness: float, key: str = ""
     ) -> OnlineLearner:
-        return with_seed(self._make(problem, rounds), zlib.crc32(key.encode()) // 2)()
+        make = self._make(problem, rounds)
+        if not isinstance(problem.domain, Ball) and "domain" not in getattr(make, "keywords", ()):
+            raise ValueError("its factory does not ask for the domain")
+        return with_seed(make, zlib.crc32(key.encode()) // 2)()
 
     def randomness(self, kind: str) -> str | None:
         try:

@@ -1,4 +1,4 @@
-"""An audit's witness file: a family of the battery, and what a learner did on it."""
+"""An audit's witness file: a family of sequences, and what a learner did on it."""
 
 import json
 import math
@@ -6,23 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from adversaries.stressing.factories import names_a_file
-from checks.audits.guarantees import (
-    GUARANTEES,
-    Place,
-    described,
-    limit_of,
-    places_of,
-)
+from checks.audits.guarantees import GUARANTEES, PARTS, Place, places_of
+from checks.audits.searching import HORIZONS, SEARCHES, family_from, names_for
 from checks.audits.subjects import notes_on, subject_of
+from checks.audits.trial import described
 from checks.engine.result import Result, Verdict
 from checks.engine.verdicts import checked_settings
 from checks.engine.witness import PathLike
-from checks.rates.battery import BATTERY
-from checks.rates.measuring import Misbehaved
+from checks.rates.battery import Family
+from checks.rates.measuring import Misbehaved, followed, points_on
+from checks.rates.weighing import refutes
 from unigrad.common.witness_files import FORMAT, read_witness, write_witness
 from unigrad.methods import presets
 
 Json = dict[str, Any]
+
+_LONGEST = 2**24  # no sweep is longer, whatever a damaged file says
 
 
 def broke(result: Result) -> bool:
@@ -52,26 +51,43 @@ def replay(path: PathLike, method: str | None, preset: str | None = None) -> Jso
     subject = subject_of(method, preset)
     notes_on(subject, [guarantee])
     told = presets.recorded(method, preset) | {"guarantee": guarantee, "family": place.family}
+    seed, effort, recorded = before["seed"], before["effort"], before["regret"]
+    family = place.found()
     try:
-        found = place.measure(subject, before["seed"], before["effort"], patient=True)
+        points = points_on(subject, place.kind, family, _sizes(family, before), seed, effort)
+        found = followed(place.measurement(points, effort), subject, place.kind, seed)
     except Misbehaved as why:
-        same = why.size == before.get("size") and "finding" in before
+        same = why.size == before["size"] and "finding" in before
         return told | {"violated": True, "reproduced": same, "message": str(why)}
-    recorded, law = before.get("regret", []), BATTERY[place.kind][place.part].law
     # Another machine may round differently.
-    same = len(recorded) == len(found.regret) and all(
-        math.isclose(*pair, rel_tol=1e-6, abs_tol=1e-6)
-        for pair in zip(recorded, found.regret, strict=True)
+    same = len(recorded) == len(points) and all(
+        math.isclose(regret, point.regret, rel_tol=1e-6, abs_tol=1e-6)
+        for regret, point in zip(recorded, points, strict=True)
     )
     return told | {
-        "violated": found.growth.low > limit_of(place)
-        and not (found.may_be_passing(law) or found.chance),
+        "violated": refutes(found, []),
         "reproduced": same,
-        "message": f"{described(found)} The guarantee allows at most {limit_of(place):g}.",
-        "axis": found.axis,
+        "message": described(found),
+        "axis": family.axis,
         "x": found.x,
         "regret": found.regret,
     }
+
+
+def _sizes(family: Family, before: Json) -> list[int]:
+    """The family's own sizes, and the doublings to which the witness's sweep went on."""
+    sizes = family.sizes(before["effort"])
+    while family.doubles and sizes[-1] < _LONGEST:
+        if len(sizes) >= len(before["regret"]) and sizes[-1] >= before["size"]:
+            break
+        sizes.append(2 * sizes[-1])
+    return sizes
+
+
+def _is_searched(guarantee: str, place: Place) -> bool:
+    if place.part not in SEARCHES or place.part not in PARTS[guarantee.split("/")[1]]:
+        return False
+    return any(place.family in names_for(place.part, rounds) for rounds in HORIZONS)
 
 
 def _read(path: PathLike) -> tuple[Json, Place]:
@@ -81,14 +97,18 @@ def _read(path: PathLike) -> tuple[Json, Place]:
         if guarantee not in GUARANTEES:
             raise ValueError(f"There is no guarantee {guarantee!r}.")
         place = Place(guarantee.split("/")[0], found["part"], found["family"])
-        if place not in places_of(guarantee):
+        if _is_searched(guarantee, place):
+            place = place._replace(signal=tuple(map(tuple, found["signal"])))
+            family_from(place.family, place.kind, place.signal)  # refuses a damaged signal
+        elif place not in places_of(guarantee):
             raise ValueError(f"{guarantee} has no family {place.family!r} in {place.part!r}.")
         checked_settings(found["seed"], found["effort"], None)
         found["regret"] = [float(regret) for regret in found.get("regret", [])]
+        found["size"] = int(found.get("size", 0))
         if not all(isinstance(content[key], str) for key in ("method", "preset")):
             raise ValueError("Its method and preset must be text.")
     except KeyError as error:
         raise ValueError(f"The witness {path} is not whole: it lacks {error}.") from None
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"The witness {path} is damaged. {error}") from None
     return content, place

@@ -1,9 +1,10 @@
 """The growth laws that the theorems state, on the battery that `checks.audit` uses.
 
 The laws are a half apart in the exponent of `checks.rates.growth`. A law holds when the exponent's
-interval lies below the midpoint to the next law, and is refuted when it lies above. As T grows at a
-fixed dial the paper allows log log T, which no affordable sweep can tell from log T, so there the
-law checked is "at most logarithmic".
+interval lies below the midpoint to the next law, and not clearly above the law itself. It is
+refuted by growth that is too fast and no passing phase. As T grows at a fixed dial the paper allows
+log log T, which no affordable sweep can tell from log T, so there the law checked is "at most
+logarithmic".
 """
 
 import functools
@@ -20,7 +21,9 @@ from checks.paper.theorems.games import player
 from checks.rates import DIALS, Growth, Player, controls, fit_growth
 from checks.rates.battery import BATTERY, CHIRP, LULL
 from checks.rates.growth import LAWS, MARGIN, why_undecided
-from checks.rates.measuring import control_of, measure
+from checks.rates.measuring import control_of, followed, measure
+from checks.rates.trends import Trend
+from checks.rates.weighing import doubt, refutes
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX
 
@@ -44,13 +47,12 @@ def on_the_battery(
 ) -> Inequality:
     part = BATTERY[kind][name]
     (chosen,) = (one for one in part.families if one.name == family)
-    found, control = (
-        measure(subject, kind, part, chosen, seed, effort),
-        control_of(kind, name, seed, effort),
-    )
-    if why := found.doubt(part.law, control):
-        raise Undecided(why)
-    return at_most(part.law, found.growth, control.growth)
+    found = followed(measure(subject, kind, part, chosen, seed, effort), subject, kind, seed)
+    if refutes(found, []):
+        return Inequality(*found.sides)
+    if found.trend is not Trend.WITHIN:
+        raise Undecided(doubt(found, []))
+    return at_most(part.law, found.growth, control_of(kind, name, seed, effort))
 
 
 class _Alternating:

@@ -24,6 +24,8 @@ from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.losses import Losses, Squared
 
+_LONGEST = {"quick": 20, "full": 22}  # doublings
+
 
 class Setup(NamedTuple):
     """What a family is given. `new(arena, rounds)` makes a learner for an opponent to play."""
@@ -45,18 +47,34 @@ class Bout(NamedTuple):
 
 @dataclass(frozen=True)
 class Family:
-    """`axis` names the quantity that grows with the size. Full effort has two more sizes."""
+    """`axis` names the quantity that grows with the size. Full effort has two more sizes.
+
+    A `searched` family is made from the worst case of one learner.
+    """
 
     name: str
     axis: str
     first: int
     last: int
     bouts: Callable[[Setup], list[Bout]]
+    searched: bool = False
 
     @property
     def adaptive(self) -> bool:
         """Whether its sequences are made by an opponent who sees the decisions."""
         return self.name.endswith("duel")
+
+    @property
+    def doubles(self) -> bool:
+        """Whether the quantity on its axis doubles from each size to the next."""
+        return self.axis not in ("d", "V_T")
+
+    def every_size(self, effort: str) -> list[int]:
+        """Its sizes, and then those to which a sweep goes on while it is undecided."""
+        sizes = self.sizes(effort)
+        if not self.doubles:
+            return sizes
+        return [2**k for k in range(sizes[0].bit_length() - 1, _LONGEST[effort] + 1)]
 
     def sizes(self, effort: str) -> list[int]:
         if self.axis == "d":
@@ -65,7 +83,7 @@ class Family:
         return [2**k for k in range(self.first + further // 2, self.last + further + 1)]
 
 
-def _family(
+def family_of(
     name: str, axis: str, first: int, last: int, make: Callable[[Setup], Instance]
 ) -> Family:
     def bouts(setup: Setup) -> list[Bout]:
@@ -152,7 +170,7 @@ def _curved(curvature: float, dim: int = 2) -> Arena:
     return Arena(Ball(dim), STRONGLY_CONVEX, curvature=curvature)
 
 
-_in_rounds = functools.partial(_family, axis="T")
+_in_rounds = functools.partial(family_of, axis="T")
 
 DUEL = _in_rounds(
     "duel", first=7, last=13, make=lambda s: s.arena.instance("duel", _duel(s, s.size, s.size))
@@ -177,9 +195,9 @@ LOUD_TURN = _in_rounds(
     last=17,
     make=lambda s: separators.turning(s.arena, s.size, 8000, 0.85, s.seed),
 )
-CHIRP = _family("chirp", "V_T", 10, 16, lambda s: separators.chirp(s.arena, s.size, seed=s.seed))
+CHIRP = family_of("chirp", "V_T", 10, 16, lambda s: separators.chirp(s.arena, s.size, seed=s.seed))
 # On a line, and so slow that a universal method's longer steps begin to follow it, but do not win.
-SLOW_CHIRP = _family(
+SLOW_CHIRP = family_of(
     "slow-chirp",
     "V_T",
     10,
@@ -212,14 +230,14 @@ BOUNDARY = _in_rounds(
     make=lambda s: separators.on_the_boundary(_curved(1 / 4), s.size, seed=s.seed),
 )
 LULL = _in_rounds("lull-then-strike", first=11, last=17, make=_lull)
-ISOTROPIC = _family(
+ISOTROPIC = family_of(
     "isotropic",
     "d",
     0,
     0,
     lambda s: separators.isotropic(_curved(1 / 4, s.size), 2**15, 0.0, s.seed),
 )
-CROWD = _family("crowd-then-strike", "d", 0, 0, _crowd_then_strike)
+CROWD = family_of("crowd-then-strike", "d", 0, 0, _crowd_then_strike)
 
 # So many hard rounds at a fixed horizon. V_T, F_T, W_T and Σ² all grow in step with their number.
 SHORT_DUEL = Family(
@@ -258,14 +276,8 @@ class Part(NamedTuple):
     families: tuple[Family, ...]
     dial: str = "variation"
     """Linear losses have a finite F_T only for an L above 0, so "small-loss" declares G/D."""
-    floor: Callable[[Instance], float] | None = None
-    """A regret that plainly obeys the law. Growth below it may be a passing phase."""
-
-
-def _follow_the_leader(instance: Instance) -> float:
-    """(1 + log T)/(2α), with α = λ/G² if strongly convex: the textbook bound in one dimension."""
-    alpha = curvature_for("ons", instance)
-    return (1 + math.log(len(instance.losses))) / (2 * alpha)
+    bound: str | None = None
+    """The field of a `Point` that has a textbook bound with this law, if one has."""
 
 
 ROOT, LOG = "square-root", "logarithmic"
@@ -280,7 +292,7 @@ def _parts(kind: str) -> dict[str, Part]:
         STRONGLY_CONVEX: Part(
             LOG, Player("metagrad"), (LULL, ALTERNATION, WEAK_CURVATURE, BOUNDARY, ISOTROPIC)
         ),
-    }[kind]._replace(floor=None if kind == CONVEX else _follow_the_leader)
+    }[kind]
     fixed = {
         CONVEX: Part(LOG, Player("maler"), (LATE_START, SLOW_TURN, LOUD_TURN)),
         EXP_CONCAVE: Part(LOG, Player("ons"), (LATE_START, CHIRP, SLOW_CHIRP)),
@@ -293,9 +305,9 @@ def _parts(kind: str) -> dict[str, Part]:
         # step D/(G√T) has none.
         small = Part(LOG, Player("oogd", horizon_tuned=True), (BRIEF_DUEL, REALISABLE), small.dial)
     parts = {
-        "rounds": rounds,
-        "variation": level,
-        "variation-fixed": fixed,
+        "rounds": rounds._replace(bound="in_rounds"),
+        "variation": level._replace(bound="in_variation"),
+        "variation-fixed": fixed._replace(bound="in_variation"),
         "small-loss": level._replace(dial="small-loss"),
         "small-loss-fixed": small,
         # A fixed sequence is an SEA model with no noise and Σ² = V_T.

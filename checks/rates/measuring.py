@@ -1,27 +1,32 @@
-"""One learner on one family of the battery: its regrets, and the law that fits them."""
+"""Plays one learner on one family of the battery."""
 
 import functools
 import itertools
-from dataclasses import asdict, dataclass
-from typing import Any, Protocol
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 import unigrad
-from adversaries import Arena, Finding, Instance, lower_bound
+from adversaries import Arena, Finding, Instance
+from adversaries.arena import curvature_for
 from adversaries.play import Guarded, decisions_on, fresh
 from adversaries.randomness import FIXED_SEED, SEEDED, UNSEEDED
-from checks.rates.battery import BATTERY, LULL, ROOT, Bout, Family, Part, Setup
+from checks.rates.battery import BATTERY, LULL, Bout, Family, Part, Setup
 from checks.rates.curves import Player, declared_smoothness
-from checks.rates.growth import CONFIDENCE, LAWS, MARGIN, Growth, fit_growth, why_undecided
+from checks.rates.growth import CONFIDENCE, Growth
+from checks.rates.trends import Measurement, Point, Trend
+from checks.rates.weighing import refutes
 from checks.sharing import shared
 from unigrad import Ball, Learner, OnlineLearner
 from unigrad.arrays import Array
-from unigrad.base.bank import CONVEX
+from unigrad.base.bank import CONVEX, EXP_CONCAVE
 from unigrad.common import student
 
 PLAYS = 4  # of each sequence, by a randomised learner
-_MOST_DOUBLINGS = 4  # beyond a family's own sizes, to see a passing phase out
+_IF_FOR_BALLS = " If it is meant for balls only, let its factory raise an exception for a box."
 
 
 class Subject(Protocol):
@@ -37,54 +42,17 @@ class Subject(Protocol):
 
 
 class Misbehaved(Exception):
-    """The learner broke on the `family` at this `size`, so it has no regret to speak of."""
+    """The learner broke on the `family` at this `size`, so it has no regret to speak of.
 
-    def __init__(self, family: str, size: int, finding: str) -> None:
-        super().__init__(family, size, finding)
-        self.family, self.size, self.finding = family, size, finding
+    If it `declined`, it could not be made for a domain that is no ball.
+    """
+
+    def __init__(self, family: str, size: int, finding: str, declined: bool = False) -> None:
+        super().__init__(family, size, finding, declined)
+        self.family, self.size, self.finding, self.declined = family, size, finding, declined
 
     def __str__(self) -> str:
         return f"The learner broke on {self.family}. {self.finding}"
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """The `regret` on a `family` at each `x`, which is the value of its `axis`.
-
-    `growth` is fitted to the last points. `floor` is the part's, at the last point. `chance`
-    says why too fast a growth may come from a randomised learner's coins, if it may.
-    """
-
-    family: str
-    axis: str
-    x: list[float]
-    regret: list[float]
-    growth: Growth
-    floor: float
-    chance: str = ""
-
-    def may_be_passing(self, law: str) -> bool:
-        """Whether it seems to break the law, but has yet to exceed a bound that obeys it."""
-        return self.growth.high > LAWS[law] + MARGIN and 0 < self.floor >= self.regret[-1]
-
-    def doubt(self, law: str, control: "Measurement") -> str | None:
-        """Why this can neither confirm nor refute the law, or None if it can."""
-        if self.may_be_passing(law):
-            return (
-                f"regret grows too fast, but at {self.regret[-1]:.3g} it is still below the "
-                f"{self.floor:.3g} that a method with the law may pass through"
-            )
-        if self.growth.high > LAWS[law] + MARGIN and self.chance:
-            return self.chance
-        return why_undecided(law, self.growth, control.growth)
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Measurement":
-        fields: dict[str, Any] = stored | {"growth": Growth(**stored["growth"])}
-        return cls(**fields)
 
 
 def _regrets(
@@ -104,7 +72,9 @@ def _regrets(
             return fresh(lambda: subject.new(problem, rounds, smoothness, key))
         except ValueError as error:
             told = f"{problem.domain}, T = {rounds:,} and a curvature of {problem.curvature:g}"
-            raise Misbehaved(family.name, size, f"{error}. It was told {told}.") from error
+            finding = f"{error}. It was told {told}."
+            declined = not isinstance(problem.domain, Ball)
+            raise Misbehaved(family.name, size, finding, declined) from error
 
     def partner(problem: Arena, rounds: int) -> OnlineLearner:
         made = learner(problem, rounds)
@@ -114,7 +84,8 @@ def _regrets(
         instance = bout.instance
         decisions = decisions_on(learner(instance, bout.horizon), instance.losses, instance.domain)
         if isinstance(decisions, Finding):
-            raise Misbehaved(family.name, size, str(decisions))
+            remedy = "" if isinstance(instance.domain, Ball) else _IF_FOR_BALLS
+            raise Misbehaved(family.name, size, f"{decisions}{remedy}")
         return float((bout.expected or instance.losses).values(decisions).sum())
 
     def best() -> list[float]:
@@ -124,9 +95,9 @@ def _regrets(
     bouts = family.bouts(Setup(arena, size, largest, seed, partner))
     plays = PLAYS if subject.randomness(kind) in (SEEDED, UNSEEDED) else 1
     totals = np.array([[paid(bout) for _ in range(plays)] for bout in bouts])
-    # Apart from a duel, every learner meets the same losses.
+    # Apart from a duel and a search, every learner meets the same losses.
     question = ["comparators", family.name, kind, size, largest, seed]
-    least = best() if family.adaptive else shared(question, best)
+    least = best() if family.adaptive or family.searched else shared(question, best)
     return bouts[0].instance, np.mean(totals - np.array(least)[:, None], axis=0)
 
 
@@ -140,56 +111,71 @@ def _chance(plays: Array, randomness: str | None, family: Family) -> str:
     return ""
 
 
-def measure(
+def _textbook(instance: Instance, hard_rounds: float) -> float:
+    """(GD/2)√n, or (1 + log n)/(2α) with α = λ/G² if strongly convex, and times d if not."""
+    if instance.kind == CONVEX:
+        return instance.lipschitz * instance.domain.diameter / 2 * math.sqrt(hard_rounds)
+    dim = instance.domain.dim if instance.kind == EXP_CONCAVE else 1
+    return dim * (1 + math.log(hard_rounds)) / (2 * curvature_for("ons", instance))
+
+
+def points_on(
     subject: Subject,
     kind: str,
-    part: Part,
     family: Family,
+    sizes: Sequence[int],
     seed: int,
     effort: str,
-    patient: bool = True,
+    dial: str = "variation",
+) -> tuple[Point, ...]:
+    """Play some `sizes` of a family in the class `kind`."""
+    declared = declared_smoothness(Arena(Ball(2)), dial) if kind == CONVEX else 0.0
+    last = family.sizes(effort)[-1]
+
+    def point(size: int) -> Point:
+        instance, plays = _regrets(subject, kind, declared, family, size, max(size, last), seed)
+        G, variation = instance.lipschitz, float(instance.variation or 0.0)
+        hard_rounds = size if family.axis == "hard rounds" else 1 + variation / G**2
+        return Point(
+            x=variation if family.axis == "V_T" else float(size),
+            regret=float(plays.mean()),
+            in_rounds=_textbook(instance, len(instance.losses)),
+            in_variation=_textbook(instance, hard_rounds),
+            one_round=G * instance.domain.diameter,
+            chance=_chance(plays, subject.randomness(kind), family),
+        )
+
+    def work() -> list[Point]:
+        return [point(size) for size in sizes]
+
+    if not isinstance(subject, Player) or family.searched:  # these are more than their names say
+        return tuple(work())
+    # The lull has the same losses in both curved classes, and only a specialist is told which.
+    blind = family is LULL and not unigrad.METHODS[subject.method].needs_curvature
+    losses = [family.name, "" if blind else kind, seed, last, list(sizes)]
+    return tuple(Point(*one) for one in shared(["battery", repr(subject), declared, *losses], work))
+
+
+def measure(
+    subject: Subject, kind: str, part: Part, family: Family, seed: int, effort: str
 ) -> Measurement:
-    """If `patient`, the sweep goes on beyond the family's sizes while growth may be passing."""
-    sizes = family.sizes(effort)
-    declared = declared_smoothness(Arena(Ball(2)), part.dial) if kind == CONVEX else 0.0
+    """The family at its own sizes."""
+    points = points_on(subject, kind, family, family.sizes(effort), seed, effort, part.dial)
+    return Measurement(family, part, effort, points)
 
-    def played(x: list[float], regrets: list[float], more: list[int]) -> dict[str, Any]:
-        for size in more:
-            instance, plays = _regrets(subject, kind, declared, family, size, sizes[-1], seed)
-            x = [*x, float(instance.variation or 0.0) if family.axis == "V_T" else float(size)]
-            regrets = [*regrets, float(plays.mean())]
-        # A learner may beat every fixed point. Only regret above 0 can break a law.
-        growth = fit_growth(x[-len(sizes) :], np.maximum(regrets[-len(sizes) :], 0.0))
-        floor = part.floor(instance) if part.floor else 0.0
-        if floor and family.axis == "T" and growth.low > LAWS[ROOT] + MARGIN:
-            # A universal method leaves an expert that loses at a steady rate, but only once
-            # that has cost enough. The convex rate bounds how much.
-            floor = max(floor, lower_bound(Arena(instance.domain), more[-1]).value)
-        chance = _chance(plays, subject.randomness(kind), family)
-        return Measurement(family.name, family.axis, x, regrets, growth, floor, chance).to_json()
 
-    def extended(x: list[float], regrets: list[float], more: list[int]) -> Measurement:
-        work = functools.partial(played, x, regrets, more)
-        if not isinstance(subject, Player):  # a user's learner is more than its name says
-            return Measurement.from_json(work())
-        floor = part.floor and part.floor.__name__
-        # The lull has the same losses in both curved classes, and only a specialist is told which.
-        blind = family is LULL and not unigrad.METHODS[subject.method].needs_curvature
-        losses = [family.name, "" if blind else kind, seed, sizes, more]
-        question = ["battery", repr(subject), declared, floor, *losses]
-        return Measurement.from_json(shared(question, work))
-
-    found = extended([], [], sizes)
-    for doublings in range(1, _MOST_DOUBLINGS + 1):
-        if not (patient and family.axis == "T" and found.may_be_passing(part.law)):
-            break
-        found = extended(found.x, found.regret, [sizes[-1] * 2**doublings])
+def followed(found: Measurement, subject: Subject, kind: str, seed: int) -> Measurement:
+    """The same sweep, gone on until it alone decides the law, or ends."""
+    while found.to_come and found.trend is not Trend.WITHIN and not refutes(found, []):
+        sizes, dial = found.to_come[:1], found.part.dial
+        more = points_on(subject, kind, found.family, sizes, seed, found.effort, dial)
+        found = replace(found, points=found.points + more)
     return found
 
 
 @functools.cache
-def control_of(kind: str, name: str, seed: int, effort: str) -> Measurement:
-    """The control of a part of the battery, on the family where it grows most clearly."""
+def control_of(kind: str, name: str, seed: int, effort: str) -> Growth:
+    """The growth of a part's control, on the family where it breaks the law most clearly."""
     part = BATTERY[kind][name]
-    found = (measure(part.control, kind, part, family, seed, effort) for family in part.families)
-    return max(found, key=lambda one: (not one.may_be_passing(part.law), one.growth.low))
+    found = [measure(part.control, kind, part, one, seed, effort) for one in part.families]
+    return max(found, key=lambda one: (one.trend is Trend.STEADY, one.growth.low)).growth

@@ -1,115 +1,55 @@
-"""Auditing learners by name as a sweep, one case for each family of the battery."""
+"""Auditing learners by name as a sweep, with one case for each task of their trials."""
 
-import itertools
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from typing import Any
 
-from checks.audits.guarantees import Place, judged, places_of
-from checks.audits.subjects import notes_on, subject_of
-from checks.engine.result import Result
-from checks.rates.battery import FAMILIES
-from checks.rates.measuring import Measurement, Misbehaved, control_of
+from checks.audits import tasks
+from checks.audits.guarantees import Place
+from checks.audits.subjects import subject_of
+from checks.audits.tasks import Control, Json, Play, Task
+from checks.audits.trial import Audit, conducted
 from checks.sweep.cases import Case
 from checks.sweep.learners import learner_case
 
-Json = dict[str, Any]
 Entrant = tuple[str, str]  # a method or file.py:factory, and a preset
 
 
-@dataclass
-class Audit:
-    """A learner's verdicts, its curve on each family, and the families on which it broke.
-
-    `patient` has the families that were played to the end of a passing phase.
-    """
-
-    notes: list[str]
-    results: dict[str, Result] = field(default_factory=dict)
-    curves: dict[Place, Measurement] = field(default_factory=dict)
-    faults: dict[Place, Misbehaved] = field(default_factory=dict)
-    patient: dict[Place, Measurement] = field(default_factory=dict)
-    wanted: dict[Place, None] = field(default_factory=dict)
-
-    def outcome(self, place: Place, patient: bool) -> Measurement | Misbehaved:
-        """What is known so far. A patient sweep that is not, is noted as `wanted`."""
-        if place in self.curves:
-            if not patient or place in self.patient:
-                return (self.patient if patient else self.curves)[place]
-            if place not in self.faults:
-                self.wanted[place] = None
-                return self.curves[place]
-        in_class = (fault for where, fault in self.faults.items() if where.kind == place.kind)
-        return self.faults.get(place) or next(in_class)
-
-
-def on_a_family(
-    method: str, preset: str, place: list[str], seed: int, effort: str, patient: bool
-) -> Json:
-    try:
-        found = Place(*place).measure(subject_of(method, preset), seed, effort, patient)
-    except Misbehaved as why:
-        return {"fault": why.args}
-    return found.to_json()
+def task_of(method: str, preset: str, task: str, fields: list[Any], seed: int, effort: str) -> Json:
+    return getattr(tasks, task)(*fields).done(subject_of(method, preset), seed, effort)
 
 
 def control(kind: str, part: str, seed: int, effort: str) -> Json:
-    return control_of(kind, part, seed, effort).to_json()
+    return Control(kind, part).done(None, seed, effort)
 
 
 def audit_all(
     entrants: Iterable[Entrant],
     guarantees: list[str],
-    also: Iterable[Place],
+    also: dict[str, list[Place]],
     seed: int,
     effort: str,
     run: Callable[[list[Case]], list[Any]],
 ) -> dict[Entrant, Audit]:
-    """The same verdicts as `checks.audit`, with every family played, and `also` some others.
+    """The verdicts of `checks.audit`. With each guarantee, its families in `also` are played too.
 
-    `run` is `run_cases` with its options. The first family of each class is played first, and a
-    learner that breaks there is spared the rest: for each, a hang would cost another wait.
+    `run` is `run_cases` with its options.
     """
-    audits = {one: Audit(notes_on(subject_of(*one), guarantees)) for one in entrants}
-    needed = dict.fromkeys(place for name in guarantees for place in places_of(name))
-    first = list({place.kind: place for place in reversed(needed)}.values())
-    rest = [place for place in needed | dict.fromkeys(also) if place not in first]
-    parts = list(dict.fromkeys((place.kind, place.part) for place in needed))
     settings: Json = {"seed": seed, "effort": effort}
 
-    def play(plan: list[tuple[Entrant, Place]], patient: bool, others: list[Case]) -> list[Json]:
-        plan = sorted(plan, key=lambda pair: -FAMILIES[pair[1].family].last)  # the longest first
-        cases = [
-            learner_case(
-                f"{__name__}:on_a_family",
-                {"method": method, "preset": preset, "place": place, "patient": patient} | settings,
-                method,
-            )
-            for (method, preset), place in plan
-        ]
-        done = run(cases + others) if cases + others else []
-        for (entrant, place), found in zip(plan, done, strict=False):
-            audit = audits[entrant]
-            if "fault" in found:
-                audit.faults[place] = Misbehaved(*found["fault"])
-            else:
-                (audit.patient if patient else audit.curves)[place] = Measurement.from_json(found)
-        return done[len(plan) :]
+    def case(entrant: Entrant, task: Task) -> Case:
+        if isinstance(task, Control):
+            return Case(f"{__name__}:control", task._asdict() | settings)
+        method, preset = entrant
+        named = {"method": method, "preset": preset, "task": type(task).__name__, "fields": task}
+        return learner_case(f"{__name__}:task_of", named | settings, method)
 
-    def judge() -> None:
-        for audit, name in itertools.product(audits.values(), guarantees):
-            audit.results[name] = judged(name, audit.outcome, lambda *p: controls[p], seed, effort)
+    def do(wanted: list[tuple[Entrant, Task]]) -> list[Json]:
+        longest_first = sorted(wanted, key=lambda pair: -_rounds(pair[1]))
+        done = dict(zip(longest_first, run([case(*pair) for pair in longest_first]), strict=True))
+        return [done[pair] for pair in wanted]
 
-    of_controls = [Case(f"{__name__}:control", {"kind": k, "part": p} | settings) for k, p in parts]
-    found = play(list(itertools.product(audits, first)), False, of_controls)
-    controls = dict(zip(parts, map(Measurement.from_json, found), strict=True))
-    unbroken = [
-        (entrant, place)
-        for entrant, place in itertools.product(audits, rest)
-        if all(broken.kind != place.kind for broken in audits[entrant].faults)
-    ]
-    play(unbroken, False, [])
-    judge()
-    play([(one, place) for one, audit in audits.items() for place in audit.wanted], True, [])
-    judge()
-    return audits
+    return conducted(entrants, guarantees, also, seed, effort, do)
+
+
+def _rounds(task: Task) -> int:
+    return sum(task.sizes) if isinstance(task, Play) else 2**17

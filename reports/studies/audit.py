@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from checks.audits.guarantees import audited, places_of
+from checks.audits.trial import audited
 from checks.paper.theorems.counterexample import NEGLIGIBLE, THEOREM_3
 from checks.paper.theorems.skipping import Lull, played_regret
 from checks.sweep import Case
-from reports.players import SEPARATIONS, split
+from reports.players import split
 from reports.studies.contenders import contender
 from reports.studies.learners import curves
 from reports.studies.plan import Json, Plan, case
@@ -27,17 +27,12 @@ def cases(plan: Plan) -> Iterator[Case]:
 
 
 def on_the_battery(player: str, guarantees: list[str], seed: int) -> Json:
-    subject = contender(player)
-    results, measured = audited(subject, guarantees, seed, "quick")
-    for panel in SEPARATIONS:  # They are drawn even if an earlier family refuted the guarantee.
-        for place in places_of(panel.guarantee) if panel.guarantee in guarantees else ():
-            if place.family == panel.family and place not in measured:
-                measured[place] = place.measure(subject, seed, "quick", patient=False)
+    audit = audited(contender(player), guarantees, seed, "quick")
     told = ("verdict", "witness", "message")
     verdicts = {
-        name: {key: found.to_json()[key] for key in told} for name, found in results.items()
+        name: {key: found.to_json()[key] for key in told} for name, found in audit.results.items()
     }
-    return {"player": player, "guarantees": verdicts, "curves": curves(measured)}
+    return {"player": player, "guarantees": verdicts, "curves": curves(audit.curves)}
 
 
 def on_the_lull(doublings: int) -> Json:

@@ -6,11 +6,13 @@ from typing import Any
 
 from adversaries import Arena, lower_bound
 from checks.audits.guarantees import GUARANTEES, Place
+from checks.audits.subjects import notes_on, subject_of
+from checks.audits.trial import Audit
 from checks.engine.result import Result
 from checks.rates.battery import DUEL, FAMILIES, SHORT_DUEL
-from checks.rates.measuring import Measurement
+from checks.rates.trends import Measurement
 from checks.sweep import Case
-from checks.sweep.audits import Audit, audit_all
+from checks.sweep.audits import audit_all
 from reports.players import THEORY, named
 from reports.studies.plan import Json
 from unigrad import Ball
@@ -37,7 +39,9 @@ def audited(
     chosen = [(method, preset_used(method, preset)) for method in methods]
     others = [(method, THEORY) for method in COMPARED if compared]
     duels = {name: _duel_of(name) for name in guarantees if compared}
-    audits = audit_all([*chosen, *others], guarantees, duels.values(), seed, effort, run)
+    notes = {entrant: notes_on(subject_of(*entrant), guarantees) for entrant in chosen + others}
+    also = {name: [place] for name, place in duels.items()}
+    audits = audit_all(notes, guarantees, also, seed, effort, run)
     files = {
         (entrant[0], name): path
         for entrant in chosen
@@ -45,7 +49,8 @@ def audited(
         if (path := save(*entrant, result))
     }
     rows = [
-        _row(*entrant, audit) | {"chosen": entrant in chosen} for entrant, audit in audits.items()
+        _row(*entrant, audit) | {"notes": notes[entrant], "chosen": entrant in chosen}
+        for entrant, audit in audits.items()
     ]
     forced = [_forced(name, place, effort) for name, place in duels.items()]
     return {"seed": seed, "effort": effort, "results": rows, "duels": forced}, files
@@ -69,8 +74,7 @@ def _row(method: str, preset: str, audit: Audit) -> Json:
         "player": named(method, preset),
         "guarantees": [_verdict(result) for result in audit.results.values()],
         "findings": list(dict.fromkeys(map(str, audit.faults.values()))),
-        "notes": audit.notes,
-        "curves": curves(audit.curves | audit.patient),
+        "curves": curves(audit.curves),
     }
 
 
@@ -83,9 +87,11 @@ def _verdict(result: Result) -> Json:
 
 def curves(measured: dict[Place, Measurement]) -> list[Json]:
     """One for each class and family, though two parts of the battery may share a family."""
-    once = {(place.kind, place.family): found for place, found in measured.items()}
+    longest_last = sorted(measured.items(), key=lambda item: len(item[1].points))
+    once = {(place.kind, place.family): found for place, found in longest_last}
     return [
-        {"class": kind, "family": family, "axis": found.axis, "x": found.x, "regret": found.regret}
+        {"class": kind, "family": family, "axis": found.family.axis}
+        | {"x": found.x, "regret": found.regret}
         | {"growth": [found.growth.exponent, found.growth.low, found.growth.high]}
-        for (kind, family), found in once.items()
+        for (kind, family), found in sorted(once.items(), key=lambda item: item[0])
     ]

@@ -123,7 +123,7 @@ def test_shared_measurements_are_those_that_each_claim_would_make():
 
     def measured():
         return [
-            measure(subject, kind, BATTERY[kind][part], FAMILIES[family], seed, effort, False)
+            measure(subject, kind, BATTERY[kind][part], FAMILIES[family], seed, effort)
             for subject, kind, part, family, seed, effort in asked
         ]
 
