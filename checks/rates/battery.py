@@ -24,7 +24,7 @@ from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.losses import Losses, Squared
 
-_LONGEST = {"quick": 20, "full": 22}  # doublings
+LONGEST = 20  # doublings
 
 
 class Setup(NamedTuple):
@@ -49,7 +49,8 @@ class Bout(NamedTuple):
 class Family:
     """`axis` names the quantity that grows with the size. Full effort has two more sizes.
 
-    A `searched` family is made from the worst case of one learner.
+    Sizes are 2^`first` to 2^`last`, and an undecided sweep goes on to 2^`longest`. A `searched`
+    family is made from the worst case of one learner.
     """
 
     name: str
@@ -58,6 +59,7 @@ class Family:
     last: int
     bouts: Callable[[Setup], list[Bout]]
     searched: bool = False
+    longest: int = LONGEST
 
     @property
     def adaptive(self) -> bool:
@@ -74,7 +76,7 @@ class Family:
         sizes = self.sizes(effort)
         if not self.doubles:
             return sizes
-        return [2**k for k in range(sizes[0].bit_length() - 1, _LONGEST[effort] + 1)]
+        return sizes + [sizes[-1] * 2**k for k in range(1, self.longest - self.last + 1)]
 
     def sizes(self, effort: str) -> list[int]:
         if self.axis == "d":
@@ -84,13 +86,18 @@ class Family:
 
 
 def family_of(
-    name: str, axis: str, first: int, last: int, make: Callable[[Setup], Instance]
+    name: str,
+    axis: str,
+    first: int,
+    last: int,
+    make: Callable[[Setup], Instance],
+    longest: int = LONGEST,
 ) -> Family:
     def bouts(setup: Setup) -> list[Bout]:
         instance = make(setup)
         return [Bout(instance, len(instance.losses))]
 
-    return Family(name, axis, first, last, bouts)
+    return Family(name, axis, first, last, bouts, longest=longest)
 
 
 def _alternating(arena: Arena, rounds: int, seed: int) -> Array:
@@ -221,6 +228,7 @@ WEAK_CURVATURE = _in_rounds(
     "weak-curvature",
     first=11,
     last=17,
+    longest=21,  # its textbook bound is large, so a regret takes longer to pass it
     make=lambda s: _curved(1 / 16).instance("alternation", _alternating(s.arena, s.size, s.seed)),
 )
 BOUNDARY = _in_rounds(

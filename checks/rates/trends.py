@@ -91,10 +91,9 @@ class Measurement:
     def growth(self) -> Growth:
         """The fit to the latest points if it obeys the law, and else the narrowest fit.
 
-        A regret that ends below the cost of one round is fitted as none, and so is any below 0.
+        A negligible regret is fitted as none, and so is any below 0.
         """
-        last = self.points[-1]
-        regret = np.maximum(self.regret, 0.0) * (last.regret > last.one_round)
+        regret = np.zeros(len(self.points)) if self._negligible() else np.maximum(self.regret, 0.0)
         if not self.family.doubles:
             return fit_growth(self.x, regret)
         counts = len(self.family.sizes(self.effort)), _FEWEST, len(self.points)
@@ -139,11 +138,16 @@ class Measurement:
         least = _ROUNDING * max(np.abs(regret).max(), self.points[-1].one_round)
         return np.diff(np.log2(np.maximum(np.diff(regret), least)))
 
+    def _negligible(self) -> bool:
+        """Whether it ends below the cost of one round, which every textbook bound allows."""
+        last = self.points[-1]
+        return last.regret <= (last.one_round if self.part.bound else 0.0)
+
     def _obeys(self, growth: Growth) -> bool:
         return growth.low <= self.law + SLACK and growth.high <= self.law + MARGIN
 
     def _within(self) -> bool:
-        if self.points[-1].regret <= self.points[-1].one_round:
+        if self._negligible():
             return True
         if self.exponents[-3:].min() > self.law + MARGIN:  # a large constant hides this from a fit
             return False

@@ -19,12 +19,12 @@ WORDS = {"holds": "yes", "refuted": "no", "inconclusive": "undecided"}
 _RIVALS = ("metagrad", "maler")
 METHOD = (
     Paragraph(
-        "Every method meets the same families of sequences as the theorems' rate claims. In "
+        "Every method meets the families of sequences of the theorems' rate claims, and more. In "
         "each family one quantity doubles again and again, and the regret is fitted with an "
         "exponent: 1 for a line, ½ for a square root and 0 for a logarithm. A guarantee is "
-        "refuted by one family whose exponent is clearly too large. It is confirmed if "
-        "there is none, and the same families refute a control: the nearest method that lacks "
-        "it."
+        "refuted by one family whose exponent is clearly too large, and has come to rest. It is "
+        "confirmed if no exponent is too large, a short search finds nothing worse, and the same "
+        "families reject a control: the nearest method that lacks it."
     ),
     Paragraph(
         "A yes excludes faster growth on these sequences at these sizes, and no more. In "

@@ -5,7 +5,7 @@ import pytest
 
 from adversaries import Arena
 from checks import Undecided, claim, verify
-from checks.paper.theorems import rates
+from checks.paper import rates
 from checks.rates import Player, fit_growth
 from checks.rates.battery import BATTERY, Setup
 from checks.rates.growth import meets

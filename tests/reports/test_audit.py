@@ -17,6 +17,7 @@ import numpy as np
 
 class Descent:
     def __init__(self, domain, horizon, lipschitz):
+        self.radius = domain.radius  # so it cannot be made for a box
         self.x, self.step, self.t = domain.centre, 1 / lipschitz / horizon**0.5, 0
 
     def predict(self):
@@ -24,7 +25,7 @@ class Descent:
 
     def update(self, gradient):
         moved = self.x - self.step * gradient
-        self.x = moved / max(1.0, np.linalg.norm(moved))
+        self.x = moved / max(1.0, np.linalg.norm(moved) / self.radius)
 
 class Twice(Descent):
     one_gradient = False
@@ -86,7 +87,7 @@ def test_a_learner_that_breaks_is_a_finding_with_a_witness_and_a_page(unigrad):
     told = unigrad.json("audit", "--method", "mine.py:Exits", "--jobs", 1, status=1)
     (row,) = told["results"]
     assert {found["verdict"] for found in row["guarantees"]} == {"inconclusive"}
-    assert "In round 30, update called sys.exit(0) (mine.py, line 30)" in row["findings"][0]
+    assert "In round 30, update called sys.exit(0) (mine.py, line 31)" in row["findings"][0]
     witness = row["guarantees"][0]["witness_file"]
     assert unigrad.json("replay", witness, "--method", "mine.py:Exits", status=1)["reproduced"]
     unigrad("audit", "--method", "mine.py:Exits", *ROUNDS, "--out", "page", status=1)

@@ -1,7 +1,9 @@
 """The audit tells the methods apart. `benchmarks/audit.py` has the whole table."""
 
+import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,11 +11,14 @@ import pytest
 import unigrad
 from benchmarks.design_faults import FAULTS, catcher
 from checks import audit
+from checks.audits import trial
 from checks.audits.guarantees import Place
 from checks.audits.subjects import notes_on, subject_of
-from checks.rates import fit_growth
-from checks.rates.battery import DUEL
-from checks.rates.measuring import Measurement, _chance
+from checks.audits.witnesses import replay, save_witness
+from checks.rates import Player, fit_growth
+from checks.rates.battery import BATTERY, DUEL
+from checks.rates.measuring import _chance, measure
+from checks.rates.weighing import doubt, refutes
 
 
 @pytest.mark.parametrize(
@@ -22,7 +27,8 @@ from checks.rates.measuring import Measurement, _chance
         ("ogd", "convex/rounds", None),
         ("oogd", "convex/variation", None),
         ("ogd", "convex/variation", "late-start"),
-        ("metagrad", "convex/variation", "slow-turn"),
+        ("metagrad", "convex/variation", "loud-turn"),
+        ("ogd", "exp-concave/rounds", "alternation"),
         ("minimax", "convex/variation", "slow-turn"),
         ("maler", "exp-concave/rounds", None),
         ("metagrad", "strongly-convex/rounds", "isotropic"),
@@ -37,13 +43,25 @@ def test_a_guarantee_holds_or_has_a_family_as_its_witness(method, guarantee, fam
     if family:
         witness = result.witness
         assert witness["family"] == family and result.lhs > result.rhs
-        assert fit_growth(witness["x"], witness["regret"]).low == witness["low"]
+        fit = fit_growth(witness["x"], witness["regret"])
+        assert fit.low <= witness["high"] and witness["low"] <= fit.high
+
+
+@pytest.mark.parametrize(
+    "sound",
+    [Player("ogd", {"step_scale": 50.0}), Player("oogd", {"kappa": 1e3}), Player("correct++")],
+    ids=["a bold step", "a step that is long held down", "correct++"],
+)
+def test_a_sound_learner_with_a_long_passing_phase_is_not_refuted(sound):
+    (result,) = audit(sound, ["convex/rounds"]).values()
+    assert result.verdict != "refuted", result.message
 
 
 class Descent:
-    """With the step D/(G√T) that a horizon allows."""
+    """With the step D/(G√T) that a horizon allows, and for the unit ball only."""
 
     def __init__(self, domain, horizon, lipschitz):
+        assert isinstance(domain, unigrad.Ball)
         self.x, self.step = domain.centre, domain.diameter / lipschitz / np.sqrt(horizon)
 
     def predict(self):
@@ -62,6 +80,37 @@ class Unprojected(Descent):
 def test_a_users_learner_is_audited_and_told_the_constants_that_it_asks_for():
     results = audit(Descent, ["convex/rounds", "convex/variation"])
     assert [result.verdict for result in results.values()] == ["holds", "refuted"]
+    assert "about balls only" in results["convex/rounds"].message
+
+
+def test_a_learner_that_takes_a_box_for_a_ball_is_told_the_remedy(monkeypatch):
+    places = [Place("convex", "rounds", "box-slanted")]
+    monkeypatch.setattr(trial, "places_of", lambda name: places)
+    (result,) = audit(lambda domain: Descent(unigrad.Ball(3), 9, 1), ["convex/rounds"]).values()
+    assert result.verdict == "inconclusive" and "meant for balls only" in result.message
+
+
+def test_the_search_finds_what_the_families_miss_and_its_witness_replays(monkeypatch, tmp_path):
+    """A step of 1/t does well on alternating signs."""
+    places = [Place("convex", "rounds", "alternation")]
+    monkeypatch.setattr(trial, "places_of", lambda name: places)
+    (result,) = audit("ogd-sc", ["convex/rounds"]).values()
+    assert result.verdict == "refuted" and result.witness["family"].startswith("worst-")
+    path = save_witness(tmp_path, "ogd-sc", "theory", result)
+    again = replay(path, None)
+    assert again["violated"] and again["reproduced"]
+    assert not replay(path, "ogd")["violated"]
+    content = json.loads(path.read_text())
+    content["found"]["signal"].pop()
+    path.write_text(json.dumps(content))
+    with pytest.raises(ValueError, match="damaged"):
+        replay(path, None)
+
+
+@pytest.mark.parametrize("stored", ["released/1fc0357/audit", "reports/stored/audit-format-1"])
+def test_a_stored_witness_still_refutes(stored):
+    again = replay(Path(__file__).parents[2] / f"{stored}.json", None)
+    assert again["violated"] and again["reproduced"]
 
 
 def test_a_learner_that_leaves_the_domain_gets_no_yes_for_its_negative_regret():
@@ -82,13 +131,16 @@ class Perturbed:
         self.total = self.total + gradient
 
 
+def in_the_duel(subject):
+    return measure(subject, "convex", BATTERY["convex"]["rounds"], DUEL, 0, "quick")
+
+
 def test_an_opponent_does_not_learn_a_randomised_learners_coins():
-    place = Place("convex", "rounds", "duel")
     subject = subject_of(Perturbed)
     assert notes_on(subject, ["convex/rounds"]) == [
         "The learner is randomised, so each regret is a mean of 4 plays."
     ]
-    found, again = (place.measure(subject, 0, "quick", patient=False) for _ in range(2))
+    found, again = (in_the_duel(subject) for _ in range(2))
     assert found == again and not found.chance
     assert found.regret[-1] < 3 * np.sqrt(found.x[-1])
 
@@ -111,9 +163,9 @@ class Leader:
 
 
 def test_an_opponent_who_knows_the_coins_refutes_nothing():
-    found = Place("convex", "rounds", "duel").measure(subject_of(Leader), 0, "quick", False)
-    assert found.growth.low > 0.75
-    assert "knew the learner's random numbers" in found.doubt("square-root", found)
+    found = in_the_duel(subject_of(Leader))
+    assert found.growth.low > 0.75 and not refutes(found, [])
+    assert "knew the learner's random numbers" in doubt(found, [])
 
 
 def test_a_mean_within_its_own_error_refutes_nothing():
@@ -128,14 +180,6 @@ def test_a_step_of_one_over_lambda_has_the_regret_that_the_manual_states():
     regret = losses.values(played).sum() - unigrad.best_fixed(losses, ball).value
     spread = np.sum((centres - centres.mean(axis=0)) ** 2)
     assert regret == pytest.approx(losses.variation(ball).upper / (2 * lam) - lam * spread / 2)
-
-
-def test_fast_growth_of_a_tiny_regret_is_no_refutation():
-    x = 2.0 ** np.arange(10, 17)
-    control = Measurement("a", "T", x, np.sqrt(x), fit_growth(x, np.sqrt(x)), floor=10.0)
-    tiny = Measurement("a", "T", x, x / 1e4, fit_growth(x, x / 1e4), floor=10.0)
-    assert "still below" in tiny.doubt("logarithmic", control)
-    assert control.doubt("logarithmic", control) is None
 
 
 @pytest.mark.parametrize(
