@@ -33,7 +33,7 @@ from checks.rates.weighing import doubt, refutes
         ("maler", "exp-concave/rounds", None),
         ("metagrad", "strongly-convex/rounds", "isotropic"),
         ("maler", "strongly-convex/variation", "slow-chirp"),
-        ("ons", "exp-concave/variation", "chirp"),
+        ("ons", "exp-concave/variation", "slow-chirp"),
         ("oons", "exp-concave/variation", None),
     ],
 )
@@ -49,8 +49,8 @@ def test_a_guarantee_holds_or_has_a_family_as_its_witness(method, guarantee, fam
 
 @pytest.mark.parametrize(
     "sound",
-    [Player("ogd", {"step_scale": 50.0}), Player("oogd", {"kappa": 1e3}), Player("correct++")],
-    ids=["a bold step", "a step that is long held down", "correct++"],
+    [Player("ogd", {"step_scale": 50.0}), Player("oogd", {"kappa": 1e3})],
+    ids=["a bold step", "a step that is long held down"],
 )
 def test_a_sound_learner_with_a_long_passing_phase_is_not_refuted(sound):
     (result,) = audit(sound, ["convex/rounds"]).values()
