@@ -131,7 +131,7 @@ def test_shared_measurements_are_those_that_each_claim_would_make():
         together = measured()
     assert together == measured()
     measurements = [key for key in kept if json.loads(key)[0] != "comparators"]
-    assert len(measurements) == len(asked) - 3 and len(kept) > len(measurements)
+    assert len(measurements) == len(asked) - 4 and len(kept) > len(measurements)
 
 
 def test_curves_that_share_their_sequences_are_the_same_as_alone():
