@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unigrad.algebra import dot
+from unigrad.kernel.algebra import dot
 from unigrad.arrays import Array, Indices
-from unigrad.compiler import State, compiled, entry, stack, vectorised
-from unigrad.compiler.lanes import any_of, larger, smaller, sqrt, where
+from unigrad.kernel.compiler import State, compiled, entry, stack, vectorised
+from unigrad.kernel.compiler.lanes import any_of, larger, smaller, sqrt, where
 
 BALL, BOX, SIMPLEX = 0, 1, 2
 

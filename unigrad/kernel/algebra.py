@@ -6,8 +6,8 @@ the diagonal. Otherwise it is whole, so that the compiler can use vector instruc
 """
 
 from unigrad.arrays import Array
-from unigrad.compiler import compiled, vectorised
-from unigrad.compiler.lanes import Lanes, is_wide, larger, max_of, sqrt
+from unigrad.kernel.compiler import compiled, vectorised
+from unigrad.kernel.compiler.lanes import Lanes, is_wide, larger, max_of, sqrt
 
 
 @vectorised

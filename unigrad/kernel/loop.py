@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from unigrad.algebra import assign
+from unigrad.kernel.algebra import assign
 from unigrad.arrays import Array, Indices
-from unigrad.base.rules import copy_vectors
-from unigrad.compiler import State, Step, Steps, compiled, entry, perform, stack
-from unigrad.compiler.lanes import any_of
+from unigrad.kernel.base.rules import copy_vectors
+from unigrad.kernel.compiler import State, Step, Steps, compiled, entry, perform, stack
+from unigrad.kernel.compiler.lanes import any_of
 from unigrad.learner import Learner
 from unigrad.loss_table import Table, loss_gradient, loss_value
 

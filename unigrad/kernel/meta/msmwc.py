@@ -12,10 +12,10 @@ The experts sit in blocks of eight lanes. A lane that is left over has the log w
 
 import math
 
-from unigrad.algebra import dot, largest
+from unigrad.kernel.algebra import dot, largest
 from unigrad.arrays import Array
-from unigrad.compiler import vectorised
-from unigrad.compiler.lanes import exp, larger, max_of, sum_of
+from unigrad.kernel.compiler import vectorised
+from unigrad.kernel.compiler.lanes import exp, larger, max_of, sum_of
 
 BIAS = 16.0  # b = 16 ε (ℓ − m)²
 

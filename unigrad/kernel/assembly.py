@@ -3,18 +3,18 @@
 import numpy as np
 
 from unigrad.base import rules
-from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX, Member, bank_width, new_bank
-from unigrad.compiler import stack
-from unigrad.meta.cascade import new_cascade
-from unigrad.meta.mom import middle_count, new_mom, top_rates
-from unigrad.meta.panel import new_panel
-from unigrad.meta.prod import new_prod
-from unigrad.meta.tilted import Tilted
+from unigrad.kernel.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX, Member, bank_width, new_bank
+from unigrad.kernel.compiler import stack
+from unigrad.kernel.meta.cascade import new_cascade
+from unigrad.kernel.meta.mom import middle_count, new_mom, top_rates
+from unigrad.kernel.meta.panel import new_panel
+from unigrad.kernel.meta.prod import new_prod
+from unigrad.kernel.meta.tilted import TiltedLanes
 from unigrad.methods import banks
 from unigrad.methods.banks import Setting
 from unigrad.methods.catalogue import METHODS
 from unigrad.methods.constants import normaliser
-from unigrad.methods.ensemble import CASCADE, PROD, TILTED, Ensemble
+from unigrad.kernel.round import CASCADE, PROD, TILTED, Round
 
 # Up to this dimension, an anytime bank starts with the lanes that it will have when it is large.
 _GROWN_FROM_THE_START = 128
@@ -38,7 +38,7 @@ def members(setting: Setting, t: int) -> list[Member]:
 
 
 def loss_scale(setting: Setting) -> float:
-    """What the experts' linear losses are divided by: Z under MoM, else 2GD."""
+    """What the experts' linear losses are divided by: Z under MoMLanes, else 2GD."""
     c, G, D = setting.constants, setting.lipschitz, setting.domain.diameter
     if c.scale is not None:
         return float(c.scale)
@@ -47,7 +47,7 @@ def loss_scale(setting: Setting) -> float:
     return 2 * G * D
 
 
-def assemble(setting: Setting, bank: list[Member]) -> Ensemble:
+def assemble(setting: Setting, bank: list[Member]) -> Round:
     """The state before round 1."""
     method, c, domain = METHODS[setting.method], setting.constants, setting.domain
     n, scale, horizon = len(bank), loss_scale(setting), setting.horizon or 1
@@ -77,9 +77,9 @@ def assemble(setting: Setting, bank: list[Member]) -> Ensemble:
         rate, log_weight = stack(2, len(base.rule), width=width)
         rate[:], log_weight[:] = base.by_seat(np.array(rates)), base.by_seat(np.log(priors))
         G, D = float(setting.lipschitz), domain.diameter
-        tilted = Tilted(lipschitz=G, diameter=D, rate=rate, log_weight=log_weight)
+        tilted = TiltedLanes(lipschitz=G, diameter=D, rate=rate, log_weight=log_weight)
     timing = {"metagrad": rules.PRESENT_SHARED, "maler": rules.PRESENT}.get(method.bank, rules.PAST)
-    return Ensemble(
+    return Round(
         one_gradient=method.one_gradient,
         optimistic=method.optimistic,
         metric_timing=timing,

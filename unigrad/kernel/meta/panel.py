@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from unigrad.algebra import distance_squared, dot_difference
+from unigrad.kernel.algebra import distance_squared, dot_difference
 from unigrad.arrays import Array, Indices
-from unigrad.base.bank import Bank
-from unigrad.compiler import State, compiled, flat, stack, vectorised
-from unigrad.compiler.lanes import sum_of
-from unigrad.meta.blocks import in_blocks, in_line
+from unigrad.kernel.base.bank import BankLanes
+from unigrad.kernel.compiler import State, compiled, flat, stack, vectorised
+from unigrad.kernel.compiler.lanes import sum_of
+from unigrad.kernel.meta.blocks import in_blocks, in_line
 
 
 class Panel(State):
@@ -21,7 +21,7 @@ class Panel(State):
     weight: Array  # p_t
 
 
-def new_panel(bank: Bank, rows: int, scale: float, weight: Array | None = None) -> Panel:
+def new_panel(bank: BankLanes, rows: int, scale: float, weight: Array | None = None) -> Panel:
     """`weight` is where the meta learner keeps p_t, if it has such a place."""
     (blocks, width), each = bank.rule.shape, len(bank.seat) // rows
     seat = in_blocks(rows, each, values=bank.seat.reshape(rows, each), spare=blocks * width)
@@ -48,7 +48,7 @@ def to_experts(panel: Panel, out: Array) -> None:
 
 
 @compiled
-def linear_losses(panel: Panel, bank: Bank, g: Array, origin: Array) -> None:
+def linear_losses(panel: Panel, bank: BankLanes, g: Array, origin: Array) -> None:
     """Each expert's ⟨g, x_{t,i} − origin⟩, scaled."""
     for b in range(len(bank.decision)):
         panel.value[b] = dot_difference(g, bank.decision[b], origin) / panel.scale
@@ -56,7 +56,7 @@ def linear_losses(panel: Panel, bank: Bank, g: Array, origin: Array) -> None:
 
 
 @compiled
-def squared_moves(panel: Panel, bank: Bank, before: Array, out: Array) -> None:
+def squared_moves(panel: Panel, bank: BankLanes, before: Array, out: Array) -> None:
     """Each expert's ‖x_{t,i} − beforeᵢ‖²."""
     for b in range(len(bank.decision)):
         panel.value[b] = distance_squared(bank.decision[b], before[b])

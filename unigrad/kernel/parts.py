@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from unigrad.arrays import Array
-from unigrad.base.bank import Bank
-from unigrad.base.rules import precondition
-from unigrad.compiler import Steps
-from unigrad.meta.blocks import in_line
-from unigrad.meta.mom import lengths
-from unigrad.meta.prod import PER_EXPERT, first_rate
-from unigrad.methods.ensemble import Ensemble
+from unigrad.kernel.base.bank import BankLanes
+from unigrad.kernel.base.rules import precondition
+from unigrad.kernel.compiler import Steps
+from unigrad.kernel.meta.blocks import in_line
+from unigrad.kernel.meta.mom import lengths
+from unigrad.kernel.meta.prod import PER_EXPERT, first_rate
+from unigrad.kernel.round import Round
 
 
 class StatePart(NamedTuple):
@@ -42,11 +42,11 @@ def _lined(array: Array, count: int, flat: bool = False) -> StatePart:
     return _viewed(array, lambda a: in_line(a, count), flat)
 
 
-def _seated(array: Array, bank: Bank) -> StatePart:
+def _seated(array: Array, bank: BankLanes) -> StatePart:
     return StatePart(array, bank.by_member, lambda rows: np.copyto(array, bank.by_seat(rows)))
 
 
-def _newton(array: Array, bank: Bank) -> StatePart:
+def _newton(array: Array, bank: BankLanes) -> StatePart:
     """A number or a matrix for each Newton learner."""
     (_, d, width), first = bank.decision.shape, bank.first_newton
     seats = bank.seat[bank.seat >= first * width] - first * width
@@ -68,7 +68,7 @@ def _newton(array: Array, bank: Bank) -> StatePart:
     return StatePart(array, arrange, write)
 
 
-def parts(state: Ensemble) -> dict[str, StatePart]:
+def parts(state: Round) -> dict[str, StatePart]:
     """Every array of a state under a dotted name, but for the domain and scratch memory."""
     bank, panel, n = state.bank, state.panel, len(state.bank.seat)
     each = n // len(panel.weight)
@@ -98,7 +98,7 @@ def parts(state: Ensemble) -> dict[str, StatePart]:
     return found
 
 
-def carry_over(old: Ensemble, new: Ensemble) -> None:
+def carry_over(old: Round, new: Round) -> None:
     """Copy a state into one that has at least as many base learners."""
     targets = parts(new)
     if old.prod and new.prod:  # newcomers start at the rate that the range seen so far allows

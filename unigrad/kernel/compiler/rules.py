@@ -19,7 +19,7 @@ from numba.core import event
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
-from unigrad.compiler.cache import keep_on_disk
+from unigrad.kernel.compiler.cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -12,8 +12,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from unigrad.compiler.rules import compiled, entry
-from unigrad.compiler.states import AS_PYTHON, WORD, ArrayType, type_of, write
+from unigrad.kernel.compiler.rules import compiled, entry
+from unigrad.kernel.compiler.states import AS_PYTHON, WORD, ArrayType, type_of, write
 
 Step = tuple[Any, ...]
 _WORDS = 8  # for the arguments of a step: a State takes one, and an array two

@@ -7,11 +7,11 @@ pushes each held one against its bound. On a simplex the slope includes the pric
 
 import math
 
-from unigrad.algebra import assign, dot, factorise, multiply, row_start, solve, trace
+from unigrad.kernel.algebra import assign, dot, factorise, multiply, row_start, solve, trace
 from unigrad.arrays import Array
-from unigrad.compiler import compiled, vectorised
-from unigrad.compiler.lanes import Lanes, any_of, larger, smaller, sqrt, where
-from unigrad.domains.projection import SIMPLEX, Metrics, Region, Workspace, project
+from unigrad.kernel.compiler import compiled, vectorised
+from unigrad.kernel.compiler.lanes import Lanes, any_of, larger, smaller, sqrt, where
+from unigrad.kernel.domains.projection import SIMPLEX, Metrics, Region, Workspace, project
 
 # The rows of the workspace. HELD is −1 at a lower bound, 1 at an upper bound, and 0 if free.
 Y, HELD, MOVE, SLOPE, UNKNOWN, GIVEN, SHORT, PRICED, ROW_SUMS = range(9)

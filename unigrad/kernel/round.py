@@ -4,21 +4,21 @@ import functools
 from dataclasses import dataclass
 
 from unigrad.arrays import Array
-from unigrad.base.bank import Bank
-from unigrad.base.rules import base_predict, base_update, surrogate_gradients
-from unigrad.compiler import Step, Steps
-from unigrad.domains.projection import Region
-from unigrad.meta.cascade import Cascade, cascade_predict, cascade_update
-from unigrad.meta.mom import MoM
-from unigrad.meta.panel import Panel, linear_losses, mix
-from unigrad.meta.prod import Prod, prod_predict, prod_update
-from unigrad.meta.tilted import Tilted, tilted_predict, tilted_update
+from unigrad.kernel.base.bank import BankLanes
+from unigrad.kernel.base.rules import base_predict, base_update, surrogate_gradients
+from unigrad.kernel.compiler import Step, Steps
+from unigrad.kernel.domains.projection import Region
+from unigrad.kernel.meta.cascade import CascadeLanes, cascade_predict, cascade_update
+from unigrad.kernel.meta.mom import MoMLanes
+from unigrad.kernel.meta.panel import Panel, linear_losses, mix
+from unigrad.kernel.meta.prod import ProdLanes, prod_predict, prod_update
+from unigrad.kernel.meta.tilted import TiltedLanes, tilted_predict, tilted_update
 
 ALONE, PROD, CASCADE, TILTED = 0, 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Ensemble:
+class Round:
     """All the state of a method. It has at most one meta learner."""
 
     one_gradient: bool
@@ -28,12 +28,12 @@ class Ensemble:
     decision: Array  # x_t
     gradient: Array  # g_t, and until it is known g_{t−1}
     region: Region
-    bank: Bank
+    bank: BankLanes
     panel: Panel
-    prod: Prod | None = None
-    cascade: Cascade | None = None
-    mom: MoM | None = None
-    tilted: Tilted | None = None
+    prod: ProdLanes | None = None
+    cascade: CascadeLanes | None = None
+    mom: MoMLanes | None = None
+    tilted: TiltedLanes | None = None
 
     def learn(self) -> list[Step]:
         """The steps that learn from round t.

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from unigrad.algebra import dot
+from unigrad.kernel.algebra import dot
 from unigrad.arrays import Array
-from unigrad.compiler import State, compiled, flat, vectorised
-from unigrad.compiler.lanes import WIDTH, sum_of
-from unigrad.meta.blocks import in_blocks, in_line
-from unigrad.meta.msmwc import (
+from unigrad.kernel.compiler import State, compiled, flat, vectorised
+from unigrad.kernel.compiler.lanes import WIDTH, sum_of
+from unigrad.kernel.meta.blocks import in_blocks, in_line
+from unigrad.kernel.meta.msmwc import (
     BIAS,
     charged,
     exponentials,
@@ -24,7 +24,7 @@ _DERIVED = "mid_rate", "top_work", "mid_work"
 _GROUP = 6
 
 
-class MoM(State):
+class MoMLanes(State):
     """The middle learners share one row of losses and hints, or have a row each."""
 
     experts: int  # N, of each middle learner
@@ -55,7 +55,7 @@ def top_rates(c0: float, count: int) -> Array:
     return 1 / (c0 * 2.0 ** np.arange(1, count + 1))
 
 
-def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> MoM:
+def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> MoMLanes:
     """With a middle learner for each of the top layer's rates."""
     count, lanes = len(rate), np.arange(WIDTH)
     top, middle = in_blocks(8, count), in_blocks(2 * rows + _GROUP, experts)
@@ -65,7 +65,7 @@ def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> 
     in_line(weight, experts)[:] = 1 / experts
     top[1, -1, lanes > (count - 1) % WIDTH] = -math.inf
     log_anchor[:, -1, lanes > (experts - 1) % WIDTH] = -math.inf
-    return MoM(
+    return MoMLanes(
         experts=experts,
         bias=float(bias),
         top_rate=top[0],
@@ -85,10 +85,10 @@ def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> 
     )
 
 
-def lengths(state: MoM) -> dict[str, int]:
+def lengths(state: MoMLanes) -> dict[str, int]:
     """The fields that make up the state, and how many numbers the blocks of each hold."""
     counts = {"top": len(state.mid_weight), "mid": state.experts}
-    kept = (name for name in MoM.__annotations__ if name[:3] in counts and name not in _DERIVED)
+    kept = (name for name in MoMLanes.__annotations__ if name[:3] in counts and name not in _DERIVED)
     return {name: counts[name[:3]] for name in kept}
 
 
@@ -99,7 +99,7 @@ def row_of(rows: Array, j: int) -> Array:
 
 
 @compiled
-def predict_middle(state: MoM) -> None:
+def predict_middle(state: MoMLanes) -> None:
     """Each q_{t,j} of Eq. (3.10), from `mid_hint`, and how far it has moved."""
     eps, log_q_hat, new = state.mid_rate, state.mid_log_anchor, state.mid_work
     peak = total = flat(state.top_work)
@@ -119,7 +119,7 @@ def predict_middle(state: MoM) -> None:
 
 
 @compiled
-def predict_top(state: MoM, weight: Array) -> None:
+def predict_top(state: MoMLanes, weight: Array) -> None:
     """q_t of Eq. (3.11), and the weights p_t = Σⱼ q_{t,j} q_{t,j,·} of Eq. (3.12)."""
     m_top, q_top, q_mid = state.top_hint, state.top_weight, state.mid_weight
     for j in range(len(q_mid)):  # Eq. (3.16)
@@ -133,7 +133,7 @@ def predict_top(state: MoM, weight: Array) -> None:
 
 
 @compiled
-def mom_update(state: MoM) -> None:
+def mom_update(state: MoMLanes) -> None:
     """Both layers' q̂_{t+1} of Eqs. (3.10) and (3.11), from `mid_loss`."""
     bias, eps, log_q_hat, q = state.bias, state.mid_rate, state.mid_log_anchor, state.mid_weight
     peak = flat(state.top_work)

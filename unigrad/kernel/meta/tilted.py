@@ -1,15 +1,15 @@
 """Tilted exponential weights: the meta learner of MetaGrad and Maler."""
 
-from unigrad.algebra import distance_squared, dot_difference, largest
+from unigrad.kernel.algebra import distance_squared, dot_difference, largest
 from unigrad.arrays import Array
-from unigrad.base.bank import Bank
-from unigrad.base.rules import INVERSE_TIME, NEWTON
-from unigrad.compiler import State, compiled
-from unigrad.compiler.lanes import exp, sum_of, where
-from unigrad.meta.panel import Panel, to_experts
+from unigrad.kernel.base.bank import BankLanes
+from unigrad.kernel.base.rules import INVERSE_TIME, NEWTON
+from unigrad.kernel.compiler import State, compiled
+from unigrad.kernel.compiler.lanes import exp, sum_of, where
+from unigrad.kernel.meta.panel import Panel, to_experts
 
 
-class Tilted(State):
+class TiltedLanes(State):
     """Its arrays go by the seats of the bank."""
 
     lipschitz: float
@@ -19,7 +19,7 @@ class Tilted(State):
 
 
 @compiled
-def tilted_predict(state: Tilted, panel: Panel) -> None:
+def tilted_predict(state: TiltedLanes, panel: Panel) -> None:
     """pᵢ ∝ ηᵢπᵢ."""
     p, peak, total = panel.weight[0], largest(state.log_weight), 0.0
     for b in range(len(state.rate)):
@@ -32,7 +32,7 @@ def tilted_predict(state: Tilted, panel: Panel) -> None:
 
 
 @compiled
-def tilted_update(state: Tilted, bank: Bank, g: Array, x: Array) -> None:
+def tilted_update(state: TiltedLanes, bank: BankLanes, g: Array, x: Array) -> None:
     """πᵢ ← πᵢ exp(ηr − η²s), where r = ⟨g, x − xᵢ⟩ and s ≥ r² is the penalty of its surrogate."""
     G, D = state.lipschitz, state.diameter
     for b in range(len(state.rate)):

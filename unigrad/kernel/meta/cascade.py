@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from unigrad.algebra import assign, distance_squared, dot
+from unigrad.kernel.algebra import assign, distance_squared, dot
 from unigrad.arrays import Array
-from unigrad.base.bank import Bank
-from unigrad.base.rules import copy_vectors
-from unigrad.compiler import State, Step, compiled, flat, stack
-from unigrad.compiler.lanes import WIDTH, is_wide, sum_of
-from unigrad.meta.mom import MoM, mom_update, predict_middle, predict_top
-from unigrad.meta.panel import Panel, squared_moves
+from unigrad.kernel.base.bank import BankLanes
+from unigrad.kernel.base.rules import copy_vectors
+from unigrad.kernel.compiler import State, Step, compiled, flat, stack
+from unigrad.kernel.compiler.lanes import WIDTH, is_wide, sum_of
+from unigrad.kernel.meta.mom import MoMLanes, mom_update, predict_middle, predict_top
+from unigrad.kernel.meta.panel import Panel, squared_moves
 
 
-class Cascade(State):
+class CascadeLanes(State):
     gamma_top: float  # γ_top / Z
     gamma_mid: float  # γ_mid / Z
     correction: Array  # γ_mid ‖x_{t,i} − x_{t−1,i}‖² / Z
@@ -23,11 +23,11 @@ class Cascade(State):
 
 
 def new_cascade(
-    panel: Panel, bank: Bank, banks: int, centre: Array, gamma_top: float, gamma_mid: float
-) -> Cascade:
+    panel: Panel, bank: BankLanes, banks: int, centre: Array, gamma_top: float, gamma_mid: float
+) -> CascadeLanes:
     """Round 1 plays the centre, so its corrections are 0."""
     *shape, width = bank.decision.shape
-    return Cascade(
+    return CascadeLanes(
         gamma_top=float(gamma_top),
         gamma_mid=float(gamma_mid),
         correction=stack(*panel.loss.shape[:-1]),
@@ -38,7 +38,7 @@ def new_cascade(
     )
 
 
-def cascade_predict(state: Cascade, mom: MoM, panel: Panel, bank: Bank) -> list[Step]:
+def cascade_predict(state: CascadeLanes, mom: MoMLanes, panel: Panel, bank: BankLanes) -> list[Step]:
     """The steps that find the weights of round t, from the base learners' decisions in it."""
     conference = len(state.mixture) > 0
     return [
@@ -50,7 +50,7 @@ def cascade_predict(state: Cascade, mom: MoM, panel: Panel, bank: Bank) -> list[
     ]
 
 
-def cascade_update(state: Cascade, mom: MoM, panel: Panel, bank: Bank) -> list[Step]:
+def cascade_update(state: CascadeLanes, mom: MoMLanes, panel: Panel, bank: BankLanes) -> list[Step]:
     """The steps that learn from the linear losses ⟨g_t, x_{t,i}⟩ / Z."""
     return [
         (middle_losses, state, mom, panel.loss),
@@ -60,7 +60,7 @@ def cascade_update(state: Cascade, mom: MoM, panel: Panel, bank: Bank) -> list[S
 
 
 @compiled
-def middle_hints(state: Cascade, mom: MoM) -> None:
+def middle_hints(state: CascadeLanes, mom: MoMLanes) -> None:
     """m_mid of Eq. (3.17). On the way in, `correction` holds ‖x_{t,i} − x_{t−1,i}‖²."""
     for j in range(len(mom.mid_hint)):
         correction, m_mid = state.correction[j], mom.mid_hint[j]
@@ -70,7 +70,7 @@ def middle_hints(state: Cascade, mom: MoM) -> None:
 
 
 @compiled
-def middle_losses(state: Cascade, mom: MoM, loss: Array) -> None:
+def middle_losses(state: CascadeLanes, mom: MoMLanes, loss: Array) -> None:
     """ℓ_mid of Eq. (3.17). The linear losses are also the next round's optimism."""
     for j in range(len(loss)):
         for b in range(len(loss[j])):
@@ -81,14 +81,14 @@ def middle_losses(state: Cascade, mom: MoM, loss: Array) -> None:
 
 
 @compiled
-def correct_top(state: Cascade, mom: MoM) -> None:
+def correct_top(state: CascadeLanes, mom: MoMLanes) -> None:
     """Eq. (3.16): γ_top ‖q_{t,j} − q_{t−1,j}‖₁² / Z."""
     for b in range(len(mom.movement)):
         mom.top_correction[b] = state.gamma_top * mom.movement[b]
 
 
 @compiled
-def correct_mixtures(state: Cascade, mom: MoM, panel: Panel, bank: Bank) -> None:
+def correct_mixtures(state: CascadeLanes, mom: MoMLanes, panel: Panel, bank: BankLanes) -> None:
     """Section 7.2: the top layer pays for the move of x_{t,j}, not for the moves below it."""
     points, width = flat(bank.decision), WIDTH if is_wide(bank.step[0]) else 1
     for j in range(len(mom.mid_weight)):

@@ -9,7 +9,7 @@ gradient, or 0 without optimism. The anchor x̂_t is the point from which both s
 The rules here move a block of learners at once, so `eta` or `x[k]` holds a number for each.
 """
 
-from unigrad.algebra import (
+from unigrad.kernel.algebra import (
     add_outer,
     assign,
     distance_squared,
@@ -21,10 +21,10 @@ from unigrad.algebra import (
     solve,
 )
 from unigrad.arrays import Array
-from unigrad.base.bank import Bank
-from unigrad.compiler import Step, compiled, flat, stack
-from unigrad.compiler.lanes import any_of, is_wide, smaller, sqrt, where
-from unigrad.domains.projection import Metrics, Region, project
+from unigrad.kernel.base.bank import BankLanes
+from unigrad.kernel.compiler import Step, compiled, flat, stack
+from unigrad.kernel.compiler.lanes import any_of, is_wide, smaller, sqrt, where
+from unigrad.kernel.domains.projection import Metrics, Region, project
 from unigrad.domains.shapes import in_metrics
 
 # Each rule has two parameters, which a bank keeps as `offset` and `slope`:
@@ -40,7 +40,7 @@ PRESENT = 1  # its own, round t too: Maler
 PRESENT_SHARED = 2  # the ensemble's, round t too: MetaGrad
 
 
-def base_predict(bank: Bank, region: Region, optimistic: bool) -> list[Step]:
+def base_predict(bank: BankLanes, region: Region, optimistic: bool) -> list[Step]:
     """The steps that set η_t and every x_{t,i}. They find U⁻¹M_t in `metrics.image`."""
     steps: list[Step] = [(set_step_sizes, bank)] if bank.first_newton else []
     if optimistic:
@@ -48,7 +48,7 @@ def base_predict(bank: Bank, region: Region, optimistic: bool) -> list[Step]:
     return [*steps, (copy_vectors, bank.decision, bank.anchor)]
 
 
-def base_update(bank: Bank, region: Region, optimistic: bool, timing: int, g: Array) -> list[Step]:
+def base_update(bank: BankLanes, region: Region, optimistic: bool, timing: int, g: Array) -> list[Step]:
     """The steps that move every x̂_{t,i} along its `bank.gradient`, and prepare round t + 1."""
     steps, metrics = descend(bank, region, bank.gradient, bank.anchor), bank.metrics
     if len(own := bank.gradient[bank.first_newton :]):
@@ -65,7 +65,7 @@ def base_update(bank: Bank, region: Region, optimistic: bool, timing: int, g: Ar
     return [*steps, (copy_vectors, bank.hint, bank.gradient)] if optimistic else steps
 
 
-def descend(bank: Bank, region: Region, directions: Array, out: Array) -> list[Step]:
+def descend(bank: BankLanes, region: Region, directions: Array, out: Array) -> list[Step]:
     """outᵢ = argmin ⟨directionᵢ, x⟩ + ½‖x − x̂ᵢ‖²_U over the domain. `out` may be the anchors.
 
     The Newton learners find U⁻¹ times their directions in `metrics.image`.
@@ -78,7 +78,7 @@ def descend(bank: Bank, region: Region, directions: Array, out: Array) -> list[S
 
 
 @compiled
-def set_step_sizes(bank: Bank) -> None:
+def set_step_sizes(bank: BankLanes) -> None:
     """η_t of each learner that descends along its gradient."""
     for b in range(bank.first_newton):
         rule, t, kappa, V_bar = bank.rule[b], bank.clock[b], bank.offset[b], bank.variation[b]
@@ -92,7 +92,7 @@ def set_step_sizes(bank: Bank) -> None:
 
 
 @compiled
-def gradient_step(bank: Bank, region: Region, directions: Array, out: Array) -> None:
+def gradient_step(bank: BankLanes, region: Region, directions: Array, out: Array) -> None:
     """Eq. (2.3): project x̂ − η · direction."""
     for b in range(bank.first_newton):
         x, x_hat, eta, direction = out[b], bank.anchor[b], bank.step[b], directions[b]
@@ -108,7 +108,7 @@ def precondition(metrics: Metrics, directions: Array) -> None:
 
 
 @compiled
-def newton_step(bank: Bank, out: Array) -> None:
+def newton_step(bank: BankLanes, out: Array) -> None:
     for s in range(len(out)):
         x, x_hat, image = out[s], bank.anchor[bank.first_newton + s], bank.metrics.image[s]
         for k in range(len(x)):
@@ -116,7 +116,7 @@ def newton_step(bank: Bank, out: Array) -> None:
 
 
 @compiled
-def grow_metrics(bank: Bank, gradients: Array) -> None:
+def grow_metrics(bank: BankLanes, gradients: Array) -> None:
     """U += (α/2) ∇∇ᵀ as in Lemma 20, and the same to U⁻¹ by Sherman and Morrison's formula.
 
     `metrics.image` holds U⁻¹∇: for the old U on the way in, and for the new U on the way out.
@@ -150,7 +150,7 @@ def _invert(metrics: Metrics) -> None:
 
 
 @compiled
-def end_round(bank: Bank) -> None:
+def end_round(bank: BankLanes) -> None:
     """V̄ grows by ‖∇_t − ∇_{t−1}‖², from each learner's second round on."""
     for b in range(bank.first_newton):
         counts = (bank.rule[b] == ADAPTIVE) & (bank.clock[b] > 1.0)
@@ -161,7 +161,7 @@ def end_round(bank: Bank) -> None:
 
 
 @compiled
-def surrogate_gradients(bank: Bank, g: Array, x: Array) -> None:
+def surrogate_gradients(bank: BankLanes, g: Array, x: Array) -> None:
     """∇h_{t,i}(x_{t,i}) from the one gradient g at the played point x.
 
     Eq. (5.1), strongly convex  h(u) = ⟨g, u⟩ + (λᵢ/4) ‖u − x‖²      bend = λᵢ/2

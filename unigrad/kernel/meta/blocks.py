@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad.arrays import Array
-from unigrad.compiler import stack
-from unigrad.compiler.lanes import WIDTH
+from unigrad.kernel.compiler import stack
+from unigrad.kernel.compiler.lanes import WIDTH
 
 
 def in_blocks(*shape: int, values: ArrayLike | None = None, spare: float = 0.0) -> Array:

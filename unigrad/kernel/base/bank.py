@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from unigrad.arrays import Array, Indices
-from unigrad.compiler import State, stack
-from unigrad.compiler.lanes import WIDTH
+from unigrad.kernel.compiler import State, stack
+from unigrad.kernel.compiler.lanes import WIDTH
 from unigrad.domains import Domain
-from unigrad.domains.projection import Metrics, new_metrics
+from unigrad.kernel.domains.projection import Metrics, new_metrics
 from unigrad.limits import require_memory
 
 CONVEX, STRONGLY_CONVEX, EXP_CONCAVE = "convex", "strongly-convex", "exp-concave"
@@ -33,7 +33,7 @@ class Member(NamedTuple):
     bend: float = 0.0  # the curvature of its surrogate: λᵢ/2 in Eq. (5.1), αᵢ/2 in Eq. (5.2)
 
 
-class Bank(State):
+class BankLanes(State):
     """The state of N base learners."""
 
     first_newton: int  # the first block of Newton learners
@@ -94,7 +94,7 @@ def require_room(members: Sequence[Member], dim: int, width: int = 0) -> None:
         )
 
 
-def new_bank(members: Sequence[Member], domain: Domain, variation_floor: float, width: int) -> Bank:
+def new_bank(members: Sequence[Member], domain: Domain, variation_floor: float, width: int) -> BankLanes:
     """Every learner at the centre of the domain, with a first hint of 0."""
     require_room(members, domain.dim, width)
     order: list[int] = []
@@ -118,7 +118,7 @@ def new_bank(members: Sequence[Member], domain: Domain, variation_floor: float, 
     diagonal = j * (j + 3) // 2 if width > 1 else j * (side + 1)
     metrics.matrix[:, diagonal], metrics.inverse[:, diagonal] = offset[:, None], 1 / offset[:, None]
     metrics.least[:] = offset
-    return Bank(
+    return BankLanes(
         first_newton=first,
         variation_floor=float(variation_floor),
         rounds=np.zeros(1, dtype=np.int64),

@@ -1,21 +1,21 @@
-"""Optimistic-Adapt-ML-Prod, Eq. (4.5), and its anytime form, Eqs. (6.10) and (6.13)."""
+"""Optimistic-Adapt-ML-ProdLanes, Eq. (4.5), and its anytime form, Eqs. (6.10) and (6.13)."""
 
 import math
 
 import numpy as np
 
-from unigrad.algebra import dot
+from unigrad.kernel.algebra import dot
 from unigrad.arrays import Array
-from unigrad.compiler import State, compiled, vectorised
-from unigrad.compiler.lanes import WIDTH, Lanes, exp, larger, max_of, smaller, sqrt, sum_of, where
-from unigrad.meta.blocks import in_blocks, in_line
+from unigrad.kernel.compiler import State, compiled, vectorised
+from unigrad.kernel.compiler.lanes import WIDTH, Lanes, exp, larger, max_of, smaller, sqrt, sum_of, where
+from unigrad.kernel.meta.blocks import in_blocks, in_line
 
 CAP = 1 / 8  # of Eq. (4.7)
 ANYTIME_FLOOR = 5.0  # of Eq. (6.12)
 PER_EXPERT = "log_potential", "variance", "rate", "optimism", "weight"
 
 
-class Prod(State):
+class ProdLanes(State):
     """The learning rates are ε = min(cap, √(numerator / (floor + Σ (r − m)²)))."""
 
     cap: float  # 1/8 in Eq. (4.7), none in Eq. (6.12)
@@ -41,14 +41,14 @@ def new_prod(
     boost: float = 1.0,
     span: float = 1.0,
     follow_range: bool = False,
-) -> Prod:
+) -> ProdLanes:
     """W₀ = 1/N with Eq. (4.7), or W₀ = 1 with Eq. (6.12). `boost` multiplies ε²."""
     numerator = boost if anytime else boost * math.log(max(experts, 2))
     hopes, log_W, variance, rate, optimism, weight = in_blocks(6, experts)
     log_W[:] = -math.inf
     in_line(log_W, experts)[:] = 0.0 if anytime else -math.log(experts)
     in_line(hopes, hopeful)[:] = 1.0
-    state = Prod(
+    state = ProdLanes(
         cap=math.inf if anytime else float(cap),
         numerator=float(numerator),
         floor=ANYTIME_FLOOR * boost if anytime else 0.0,
@@ -66,21 +66,21 @@ def new_prod(
     return state
 
 
-def first_rate(state: Prod) -> float:
+def first_rate(state: ProdLanes) -> float:
     """The rate of an expert that has not played yet."""
     with np.errstate(divide="ignore"):
         return float(learning_rate(state, np.float64(0.0)))
 
 
 @vectorised
-def learning_rate(state: Prod, variance: Lanes) -> Lanes:
+def learning_rate(state: ProdLanes, variance: Lanes) -> Lanes:
     """Eq. (4.7): ε = min(1/8, √(log N / variance)). Eq. (6.12): ε = √(1 / (5 + variance))."""
     span = state.span[0]
     return smaller(state.cap / span, sqrt(state.numerator / (state.floor * span * span + variance)))
 
 
 @compiled
-def prod_predict(state: Prod, guess: Array) -> None:
+def prod_predict(state: ProdLanes, guess: Array) -> None:
     """pᵢ ∝ εᵢ exp(εᵢmᵢ) Wᵢ of Eq. (4.5), with mᵢ = z − guessᵢ of Eq. (4.6) and z = ⟨p, guess⟩.
 
     `guess` is the expected loss of each expert. z solves a fixed point in one dimension, which
@@ -128,7 +128,7 @@ def prod_predict(state: Prod, guess: Array) -> None:
 
 
 @compiled
-def prod_update(state: Prod, loss: Array) -> None:
+def prod_update(state: ProdLanes, loss: Array) -> None:
     """One step of Eq. (4.5), with the last term squared and the potentials kept as logarithms."""
     p, m, eps, log_W = state.weight, state.optimism, state.rate, state.log_potential
     mixture, learn = sum_of(dot(p, loss)), True

@@ -27,7 +27,7 @@ from numba.core.typing.templates import (
 from numba.extending import lower_builtin, lower_getattr_generic, models, register_model
 
 from unigrad.arrays import Array
-from unigrad.compiler.lanes import LANES, WIDTH
+from unigrad.kernel.compiler.lanes import LANES, WIDTH
 
 AS_PYTHON = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 WORD = ir.IntType(64)

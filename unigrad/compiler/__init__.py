@@ -1,5 +1,0 @@
-"""How the update rules become machine code. It is internal: see `docs/architecture.md`."""
-
-from unigrad.compiler.rules import bound, compiled, entry, inlined, vectorised  # noqa: F401
-from unigrad.compiler.states import Stack, State, flat, stack  # noqa: F401
-from unigrad.compiler.steps import Step, Steps, perform  # noqa: F401

@@ -1,0 +1,1 @@
+"""Projections onto a ball, a box and a simplex, eight at a time."""

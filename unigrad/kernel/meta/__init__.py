@@ -1,0 +1,1 @@
+"""The meta learners, eight experts at a time."""
