@@ -64,7 +64,7 @@ def stray(decisions: Array, domain: Domain | None) -> Finding | None:
     count = len(decisions) if finite.all() else int(np.argmin(finite.all(axis=1)))
     if count and domain is not None:
         distance = np.abs(domain.project(decisions[:count]) - decisions[:count])
-        inside = distance <= SLACK * (domain.diameter + np.abs(domain.region.centre).max())
+        inside = distance <= SLACK * (domain.diameter + np.abs(domain.fixed_centre).max())
         if not inside.all():
             t = int(np.argmin(inside.all(axis=1)))
             message = f"predict returned {_brief(decisions[t])}, which is outside {domain}."

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adversaries.stepping import Stepper
-from unigrad import Learner, OnlineLearner, Simplex, SolverError, arguments, best_prefixes
+from unigrad import OnlineLearner, Simplex, SolverError, arguments, best_prefixes
 from unigrad.arrays import Array
-from unigrad.learner import wants_function
+from unigrad.ensemble import wants_function
+from unigrad.learner import is_compiled
 from unigrad.losses import Quadratic
+from unigrad.stepping import Stepper
 
 DISHONEST = ("best-response", "random", "late-switch")
 
@@ -168,7 +169,7 @@ def _teller(
     player: OnlineLearner, domain: Simplex, curvature: float
 ) -> Callable[[Array, Array], None]:
     """A function of a round's slope and the player's move, which gives it that round's loss."""
-    if not isinstance(player, Learner):
+    if not is_compiled(player):
         if wants_function(player):
             return lambda slope, _: player.update(functools.partial(_gradient, slope, curvature))
         return lambda slope, move: player.update(_gradient(slope, curvature, move))

@@ -14,12 +14,12 @@ import numpy as np
 from adversaries.arena import Arena
 from adversaries.findings import FAULTS, RAISED, Finding, fault, misshapen, stray
 from adversaries.watchdog import Watch
-from unigrad import Domain, Learner, OnlineLearner, best_fixed, run
+from unigrad import Domain, OnlineLearner, best_fixed, run
 from unigrad.arrays import Array
-from unigrad.compiler import bound, entry
-from unigrad.learner import wants_function
-from unigrad.loss_table import LINEAR, Table, loss_gradient
-from unigrad.losses import Linear, Losses
+from unigrad.ensemble import wants_function
+from unigrad.learner import is_compiled
+from unigrad.loss_table import LINEAR
+from unigrad.losses import Losses
 from unigrad.losses.tabulated import Tabulated
 
 NewLearner = Callable[[], OnlineLearner]
@@ -65,11 +65,11 @@ def play(
 ) -> float | Finding:
     """The regret of a fresh learner on the signal's losses, or the first thing it did wrong."""
     learner, domain = fresh(new_learner, timeout), arena.domain
-    if arena.smoothness or isinstance(learner, Learner) or wants_function(learner):
+    if arena.smoothness or is_compiled(learner) or wants_function(learner):
         losses = arena.losses(signal)
         played = decisions_on(learner, losses, domain, timeout=timeout, unconstrained=unconstrained)
     else:  # building linear losses would take as long as a short play does
-        slopes = arena.gradient(signal, domain.region.centre)
+        slopes = arena.gradient(signal, domain.fixed_centre)
         decisions, finding = _play_any(learner, slopes.shape, slopes, None, timeout)
         played = stray(decisions, None if unconstrained else domain) or finding or decisions
     if isinstance(played, Finding):
@@ -101,7 +101,7 @@ def decisions_on(
     unconstrained: bool = False,
 ) -> Array | Finding:
     """What a learner plays on any losses, one row a round, or the first thing it did wrong."""
-    if isinstance(learner, Learner):
+    if is_compiled(learner):
         decisions, finding = run(learner, losses).decisions, None
     else:
         size = len(losses), losses.dim
@@ -162,8 +162,7 @@ def _feedback(learner: OnlineLearner, losses: Losses) -> tuple[Iterable[Any], Wr
         table = losses.table
         if table.link == LINEAR and not table.ridge.any():
             return table.rows.copy(), None
-        plain = Table(table.link, *(np.array(a, _FLOAT, order="C") for a in table[1:]))
-        return rows, functools.partial(_compiled_gradient(), plain)
+        return rows, losses.gradient_writer()
 
     def write_gradient(t: int, x: Array, row: Array) -> float:
         if not np.isfinite(x).all():
@@ -172,13 +171,6 @@ def _feedback(learner: OnlineLearner, losses: Losses) -> tuple[Iterable[Any], Wr
         return 0.0
 
     return rows, write_gradient
-
-
-@functools.cache
-def _compiled_gradient() -> Callable[[Table, int, Array, Array], float]:
-    """`loss_gradient`, bound once. It does not check that its arrays are of floats in C order."""
-    row = np.zeros(1)
-    return bound(entry(loss_gradient), Linear([row]).table, 0, row, row)
 
 
 class Guarded:

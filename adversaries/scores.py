@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from adversaries.arena import Arena, Instance
-from unigrad import Ball, Domain, Simplex, SolverError, arguments, best_fixed
+from unigrad import Ball, Box, Domain, SolverError, arguments, best_fixed
 from unigrad.arrays import Array
 from unigrad.base.bank import EXP_CONCAVE
 from unigrad.loss_table import LINEAR, SQUARED, Table
@@ -64,12 +64,11 @@ class DynamicRegret:
         constraints = [path <= min(self.path_length / D, len(losses))]
         if isinstance(domain, Ball):
             constraints.append(cp.norm(v, axis=1) <= 0.5)
+        elif isinstance(domain, Box):
+            constraints.append(v >= np.tile(domain.lower - centre, (len(losses), 1)) / D)
+            constraints.append(v <= np.tile(domain.upper - centre, (len(losses), 1)) / D)
         else:
-            constraints.append(v >= np.tile(domain.region.lower - centre, (len(losses), 1)) / D)
-            if isinstance(domain, Simplex):
-                constraints.append(cp.sum(v, axis=1) == 0)
-            else:
-                constraints.append(v <= np.tile(domain.region.upper - centre, (len(losses), 1)) / D)
+            constraints += [v >= np.tile(-centre, (len(losses), 1)) / D, cp.sum(v, axis=1) == 0]
         problem = cp.Problem(cp.Minimize(total), constraints)
         try:
             with warnings.catch_warnings():

@@ -25,7 +25,7 @@ from threadpoolctl import threadpool_limits
 
 import unigrad
 from benchmarks.rounds import domain_of, examples, learner_for
-from unigrad.compiler import states, steps
+from unigrad.kernel.compiler import states, steps
 
 SIZES, SAMPLES = {1: 2**16, 4: 2**16, 22: 2**13, 100: 2**10}, 4
 

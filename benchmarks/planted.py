@@ -67,8 +67,8 @@ BUGS = [
     Bug(
         "newton: U holds this round's gradient",
         "methods/assembly.py",
-        "method.bank, rules.PAST",
-        "method.bank, rules.PRESENT",
+        "method.kind, rules.PAST",
+        "method.kind, rules.PRESENT",
     ),
     Bug(
         "newton: U grows by α, not α/2",

@@ -1,10 +1,11 @@
 """The UniGrad methods for universal online convex optimization."""
 
-from unigrad import losses, meta
+from unigrad import base, losses, meta, surrogates
 from unigrad.comparator import Best, SolverError, best_fixed, best_prefixes
 from unigrad.data import DataError, Dataset, read_data
 from unigrad.domains import Ball, Box, Domain, Simplex
-from unigrad.learner import Learner, OnlineLearner, make
+from unigrad.ensemble import Ensemble, OnlineLearner
+from unigrad.learner import Learner, make
 from unigrad.methods.catalogue import METHODS
 from unigrad.runner import run
 from unigrad.storage import load, save
@@ -18,12 +19,14 @@ __all__ = [
     "DataError",
     "Dataset",
     "Domain",
+    "Ensemble",
     "Learner",
     "OnlineLearner",
     "Record",
     "Simplex",
     "SolverError",
     "Trace",
+    "base",
     "best_fixed",
     "best_prefixes",
     "load",
@@ -33,4 +36,5 @@ __all__ = [
     "read_data",
     "run",
     "save",
+    "surrogates",
 ]

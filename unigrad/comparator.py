@@ -13,7 +13,7 @@ import numpy as np
 from unigrad import arguments
 from unigrad import loss_table as links
 from unigrad.arrays import Array
-from unigrad.domains import Ball, Domain, Simplex
+from unigrad.domains import Ball, Box, Domain, Simplex
 from unigrad.loss_table import Table, link_slope
 
 # Gaps as shares of G·D·T: one that ends the search, and one beyond which no answer is given.
@@ -155,12 +155,13 @@ def _descend(objective: ValueAndSlope, domain: Domain, start: Array, size: float
     from scipy.optimize import Bounds, minimize
 
     centre, unit, offset = domain.centre, domain.diameter / 2, objective(start)[0]
-    v = (start - centre) / unit
-    bounds = Bounds((domain.region.lower - centre) / unit, (domain.region.upper - centre) / unit)
+    v, bounds = start, Bounds(0, np.inf)
     if isinstance(domain, Ball):  # off the equator, where the last coordinate would never move
+        v = start / unit
         v, bounds = np.append(v, np.sqrt(max(1 - v @ v, 1e-4))), None
-    elif isinstance(domain, Simplex):
-        v, bounds = start, Bounds(0, np.inf)
+    elif isinstance(domain, Box):
+        v = (start - centre) / unit
+        bounds = Bounds((domain.lower - centre) / unit, (domain.upper - centre) / unit)
 
     def mapped(v: Array) -> tuple[Array, Callable[[Array], Array]]:
         """The point, and the chain rule from a gradient there to one in v."""

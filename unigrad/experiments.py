@@ -48,7 +48,7 @@ class Problem:
 
     def curvature(self, method: str) -> float | None:
         """The true λ or α if the method needs one, which is 0 if these losses have none."""
-        kind = METHODS[method].bank if method in METHODS else None
+        kind = METHODS[method].kind if method in METHODS else None
         if kind == STRONGLY_CONVEX:
             return self.losses.strong_convexity(self.domain)
         return self.losses.exp_concavity(self.domain) if kind == EXP_CONCAVE else None
@@ -58,7 +58,7 @@ class Problem:
         curvature = self.curvature(method)
         if curvature == 0:
             raise ValueError(
-                f"{method} is for {METHODS[method].bank} losses, which {self.loss} is not. "
+                f"{method} is for {METHODS[method].kind} losses, which {self.loss} is not. "
                 "Choose another method, or a loss with l2."
             )
         return make(

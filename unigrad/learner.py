@@ -2,74 +2,62 @@
 
 import difflib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from typing import Any, NoReturn, Protocol
+from typing import Any, NoReturn, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from unigrad import arguments
 from unigrad.arrays import Array
-from unigrad.base.bank import Member, require_room
+from unigrad.base.bank import EXP_CONCAVE, Member
 from unigrad.domains import Domain
-from unigrad.domains.shapes import require_built_in
-from unigrad.limits import MAX_ROUNDS
-from unigrad.methods import assembly, practical
-from unigrad.methods.banks import Setting
+from unigrad.ensemble import Ensemble
+from unigrad.kernel import Compiled
+from unigrad.limits import MAX_ROUNDS, require_memory
+from unigrad.methods.banks import Bases, Setting, anytime_pool
 from unigrad.methods.catalogue import METHODS
 from unigrad.methods.constants import Constants
-from unigrad.methods.ensemble import CASCADE, Ensemble
-from unigrad.methods.parts import carry_over, parts
 from unigrad.methods.presets import PRESETS
 
 # A gradient computed to be of norm G may come out a few roundings longer.
 ROUNDING = 1 + 1e-9
-
-
-class OnlineLearner(Protocol):
-    """What the suite asks of a learner, ours or anyone's.
-
-    One with the attribute `one_gradient = False` is given the function x → ∇f_t(x) in `update`.
-    """
-
-    def predict(self) -> Any:
-        """This round's decision x_t."""
-
-    def update(self, gradient: Any, /) -> Any:
-        """Learn from `gradient`, which is ∇f_t(x_t)."""
-
-
-def wants_function(learner: OnlineLearner) -> bool:
-    """Whether `update` must be given the gradient as a function, and not at the decision alone."""
-    return not getattr(learner, "one_gradient", True)
+# About how many d × d matrices a Newton learner needs at once.
+_MATRICES = {"compiled": 2, "numpy": 6}
 
 
 class Learner:
-    """A method in play. `make` builds one, and its `setting` holds all that it was made with.
+    """A method in play. `make` builds one, and its `setting` holds what it was made with.
 
-    `rounds` is for `load`, which then fills in the state after so many.
+    Its `engine` is "numpy" or "compiled". `meta` and `bases` are as for `make`.
     """
 
-    def __init__(self, setting: Setting, rounds: int = 0) -> None:
-        self.setting, self._longest = setting, setting.lipschitz * ROUNDING
-        self._state, self._grows_after = self._assembled(rounds)
-        self._state.start()
+    def __init__(
+        self,
+        setting: Setting,
+        engine: str = "compiled",
+        meta: Callable[[int], Any] | None = None,
+        bases: Callable[[Bases], Bases] | None = None,
+    ) -> None:
+        self.setting, self.engine, self.longest = setting, engine, setting.lipschitz * ROUNDING
+        self.has_own_parts = not (meta is None and bases is None and setting.domain.is_built_in)
+        self._start(METHODS[setting.method].ensemble(setting, meta, bases), 0)
 
     @property
     def rounds(self) -> int:
-        """How many it has played. The rules count them, so no interrupt can put the count out."""
-        return self._state.bank.rounds.item()
+        """How many it has played."""
+        return self.player.rounds
 
     @property
     def gradient_queries(self) -> int:
         """How many gradients it has asked for."""
-        return self.rounds * (1 if self.one_gradient else len(self._state.bank.seat) + 1)
+        return self.rounds * (1 if self.one_gradient else self._count + 1)
 
     @property
     def members(self) -> list[Member]:
         """The base learners that play in this round."""
-        return assembly.members(self.setting, self.rounds + 1)
+        return self.player.members
 
     @property
     def domain(self) -> Domain:
@@ -78,78 +66,75 @@ class Learner:
     @property
     def one_gradient(self) -> bool:
         """Whether the gradient at the decision is all that `update` needs."""
-        return self._state.one_gradient
+        return self.player.one_gradient
 
     def predict(self) -> Array:
         """This round's decision, as a new array."""
-        return self._state.decision.copy()
+        return self.player.predict()
 
     def update(self, gradient: ArrayLike | Callable[[Array], ArrayLike]) -> None:
         """Learn from `gradient`: ∇f_t(x_t) at the decision, or a function x → ∇f_t(x).
 
         A refused gradient raises ValueError and leaves the learner as it was.
         """
-        state = self._state
         self._require_rounds(1)
-        if not callable(gradient):
-            if not state.one_gradient:
-                raise ValueError(
-                    f"{self.setting.method} needs the gradient at each base learner's decision. "
-                    "Pass update a function x -> gradient, or use correct++ or bregman++."
-                )
-            played = self._checked(gradient)
+        if callable(gradient):  # The function may reuse its output array.
+            self.player.update(lambda x: self._checked(gradient(x)).copy())
+        elif self.player.one_gradient:
+            self.player.update(self._checked(gradient))
         else:
-            played = self._checked(gradient(self.predict()))
-            if not state.one_gradient:
-                played = played.copy()  # the function may reuse its output array
-                points = np.ascontiguousarray(state.bank.by_member(state.bank.decision))
-                found = np.array([self._checked(gradient(x)).copy() for x in points])
-                state.bank.gradient[:] = state.bank.by_seat(found)
-        state.gradient[:] = played
-        self._take(state.advance)
+            raise ValueError(
+                f"{self.setting.method} needs the gradient at each base learner's decision. "
+                "Pass update a function x -> gradient, or use correct++ or bregman++."
+            )
 
     def __getstate__(self) -> dict[str, Any]:
-        arrays = {name: part.read() for name, part in parts(self._state).items()}
-        return {"setting": self.setting, "rounds": self.rounds, "_state": arrays}
+        if self.has_own_parts:
+            return vars(self)
+        given = {"setting": self.setting, "engine": self.engine, "rounds": self.rounds}
+        return given | {"_state": self.player.arrays()}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        Learner.__init__(self, stored["setting"], stored["rounds"])
-        for name, part in parts(self._state).items():
-            part.write(stored["_state"][name])
+        if "player" in stored:
+            vars(self).update(stored)
+        else:
+            Learner.__init__(self, stored["setting"], stored["engine"])
+            self.resume(stored["rounds"], stored["_state"])
+
+    def resume(self, rounds: int, arrays: Mapping[str, Array] | None = None) -> None:
+        """Go on after so many `rounds`, from `arrays` like those of `player.arrays()`."""
+        self._start(METHODS[self.setting.method].ensemble(self.setting), rounds)
+        if arrays is not None:
+            self.player.restore(arrays)
 
     def __repr__(self) -> str:
         return f"<{self.setting.method} on {self.domain}, {self.rounds:,} rounds played>"
 
-    def _assembled(self, rounds: int) -> tuple[Ensemble, float]:
-        """A new state for the round after so many `rounds`, and the last round that it serves."""
-        state = assembly.assemble(self.setting, assembly.members(self.setting, rounds + 1))
-        state.bank.rounds[0] = rounds
-        # The anytime bank gains a pair of learners in round 2^i.
-        grows = METHODS[self.setting.method].bank == "anytime"
-        return state, 2 ** (rounds + 1).bit_length() - 1 if grows else math.inf
+    def _start(self, ensemble: Ensemble, rounds: int) -> None:
+        ensemble.admit(rounds + 1)
+        self._count, self._grows = len(ensemble.bases), ensemble.grows
+        self._require_room(sum(getattr(b, "kind", "") == EXP_CONCAVE for b in ensemble.bases))
+        self.player: Ensemble | Compiled = ensemble
+        if self.engine == "compiled":
+            self.player = Compiled(ensemble, self.domain, rounds)
+        else:
+            ensemble.rounds = rounds
 
-    def _take(self, play: Callable[..., Any], *given: Any) -> Any:
-        """Call `play`, which takes whole rounds, and be ready for the next even after Ctrl-C."""
-        try:
-            result = play(*given)
-            self._grow()
-        except BaseException:
-            self._grow()
-            raise
-        return result
-
-    def _grow(self) -> None:
-        """Let newcomers join, if it is their round. Nothing changes until the last line."""
-        if self.rounds == self._grows_after:
-            state, last = self._assembled(self.rounds)
-            carry_over(self._state, state)
-            state.start()
-            self._state, self._grows_after = state, last
+    def _require_room(self, newton: int) -> None:
+        d = self.domain.dim
+        need = 8.0 * d * (newton * _MATRICES[self.engine] * d + 5 * self._count)
+        if need > 2**26:  # asking the machine takes longer than making a small bank
+            require_memory(
+                need,
+                f"{newton} Newton learners with {d:,} features",
+                "Use fewer features, or a method without Newton learners, such as oogd or oogd-sc.",
+            )
 
     def _require_rounds(self, more: int) -> None:
-        horizon, last = self.setting.horizon, self.rounds + more
-        if last >= self._grows_after:
-            require_room(assembly.members(self.setting, last + 1), self.domain.dim)
+        horizon, played = self.setting.horizon, self.player.rounds
+        last = played + more
+        if self._grows and (last + 1).bit_length() > (played + 1).bit_length():
+            self._require_room(len(anytime_pool(last + 1)))
         if horizon is not None and last > horizon:
             raise ValueError(
                 f"Round {last:,} is past the horizon of {horizon:,}. "
@@ -157,13 +142,13 @@ class Learner:
             )
 
     def _checked(self, gradient: Any) -> Array:
-        shape = self._state.gradient.shape
+        shape = (self.setting.domain.dim,)
         ready = type(gradient) is np.ndarray and gradient.dtype == np.float64
         # Unlike @, vdot overflows without a warning.
-        if ready and gradient.shape == shape and np.vdot(gradient, gradient) <= self._longest**2:
+        if ready and gradient.shape == shape and np.vdot(gradient, gradient) <= self.longest**2:
             return gradient
         g = arguments.finite(f"The gradient of round {self.rounds + 1:,}", gradient, shape)
-        if math.hypot(*g) > self._longest:
+        if math.hypot(*g) > self.longest:
             self._refuse(g)
         return g
 
@@ -175,6 +160,11 @@ class Learner:
         )
 
 
+def is_compiled(learner: object) -> TypeGuard[Learner]:
+    """Whether it is one of ours in machine code, which needs no watching and is quick."""
+    return isinstance(learner, Learner) and learner.engine == "compiled"
+
+
 def make(
     method: str,
     domain: Domain,
@@ -184,6 +174,9 @@ def make(
     smoothness: float | None = None,
     curvature: float | None = None,
     preset: str = "theory",
+    engine: str | None = None,
+    meta: Callable[[int], Any] | None = None,
+    bases: Callable[[Bases], Bases] | None = None,
     **overrides: Any,
 ) -> Learner:
     """A fresh learner of `method`, a name in `METHODS`, that plays in `domain` (the paper's X).
@@ -192,6 +185,10 @@ def make(
     the specialists that must be told it. `preset` chooses the constants: "theory" for the paper's,
     "practical", or "printed", which is "theory" with `centred=False`. `overrides` replace single
     ones, such as `kappa`, `c0`, `gamma_top` and `gamma_mid`; the others keep their values.
+
+    `meta(n)` makes another learner of expert advice over the n base learners. `bases` turns the
+    method's list of base learners into another. `engine` is "numpy" for the reference, or
+    "compiled" for the kernel. By default it is the kernel, unless a part or the domain is your own.
 
     >>> from unigrad import Ball
     >>> learner = make("bregman++", Ball(2), horizon=100, lipschitz=1.0, smoothness=0.0)
@@ -205,11 +202,13 @@ def make(
         raise ValueError(
             f"There is no method {method!r}. {advice}Choose from {', '.join(METHODS)}."
         )
-    require_built_in(domain)
+    if not isinstance(domain, Domain):
+        raise ValueError(f"domain must be a Domain, such as a Ball or a Box, not {domain!r}.")
+    engine = _engine(engine, domain, meta=meta, bases=bases)
     if preset not in PRESETS:
         raise ValueError(f"preset must be 'theory', 'practical' or 'printed', not {preset!r}.")
     recipe = METHODS[method]
-    tuned = preset == "practical" and recipe.practical
+    tuned = recipe.practical if preset == "practical" else None
     for name, value, needed, meaning in [
         ("horizon", horizon, recipe.needs_horizon, "the number of rounds T"),
         ("lipschitz", lipschitz, True, "a bound G on the norm of every gradient"),
@@ -235,12 +234,23 @@ def make(
     if preset == "printed":
         constants = replace(constants, centred=False)
     if tuned:
-        tune = practical.cascade if recipe.meta == CASCADE else practical.prod
-        constants = tune(constants, G, D)
+        constants = tuned(constants, G, D)
     constants = with_overrides(constants, overrides)
-    return Learner(
-        Setting(method, domain, T, G, L, known, constants, preset if tuned else "theory")
-    )
+    setting = Setting(method, domain, T, G, L, known, constants, preset if tuned else "theory")
+    return Learner(setting, engine, meta, bases)
+
+
+def _engine(asked: str | None, domain: Domain, **parts: Any) -> str:
+    if asked not in (None, "numpy", "compiled"):
+        raise ValueError(f"engine must be 'numpy' or 'compiled', not {asked!r}.")
+    own = [] if domain.is_built_in else ["a domain of your own"]
+    for name, part in parts.items():
+        if part is not None and not callable(part):
+            raise ValueError(f"{name} must be a function or a class, not {part!r}.")
+        own += [] if part is None else [f"{name}="]
+    if own and asked == "compiled":
+        raise ValueError(f"The compiled engine does not take {own[0]}. Leave engine= out.")
+    return asked or ("numpy" if own else "compiled")
 
 
 def with_overrides(constants: Constants, overrides: dict[str, Any]) -> Constants:

@@ -10,12 +10,22 @@ from unigrad.methods.banks import Setting
 if TYPE_CHECKING:
     import pandas
 
+AFTER_THE_UPDATE = "gradients", "base_gradients", "top_losses", "mid_losses"
+"""The rows that are known only once a round's update is made."""
+WITH_THE_LAST_STATE = (
+    "base_anchors",
+    "rates",
+    "log_potentials",
+    "top_log_anchors",
+    "mid_log_anchors",
+)
+
 
 @dataclass(frozen=True)
 class Record:
     """All that the proofs mention, one row a round.
 
-    `setting`: what the learner was made with.
+    `setting`: what the learner was made with, and None for an `Ensemble`.
     `members`: the N base learners, each with its .kind and .curvature.
     `scale`: 2GD or Z, by which the experts' losses are divided.
     `base_decisions`, `base_anchors`: x_{t,i} and x̂_{t,i}, each row N × d.
@@ -31,10 +41,10 @@ class Record:
 
     The anchors, rates and potentials have T + 1 rows, and end with the state after the last round.
     A field that the method does not have is empty. Before an anytime learner joins, its weight is 0
-    and its other entries are NaN.
+    and its other entries are NaN. So are the anchors and steps of a base learner of your own.
     """
 
-    setting: Setting
+    setting: Setting | None
     members: list[Member]
     scale: float
     base_decisions: Array

@@ -92,7 +92,8 @@ class Arena:
         elif isinstance(domain, Simplex):
             self.directions = helmert(domain.dim)
         else:
-            self.directions = np.eye(domain.dim)[domain.region.upper > domain.region.lower]
+            low, high = domain.extent(np.eye(domain.dim))
+            self.directions = np.eye(domain.dim)[high > low]
         self.basis = self.directions[:1] if kind == EXP_CONCAVE else self.directions
         self.width, self.full_width = len(self.basis), len(self.directions)
         self.reach = float(np.linalg.norm(domain.farthest(centre) - centre))
@@ -165,7 +166,7 @@ class Arena:
         """The gradient at `x` of the loss of one round's `signal`."""
         if self._turns(signal):
             return self._squares(signal[None]).gradient(0, x)
-        away = x - self.domain.region.centre
+        away = x - self.domain.fixed_centre
         if self.kind == EXP_CONCAVE:
             away = (self.basis @ away) @ self.basis
         return self._slopes(signal) + self.smoothness * away
@@ -175,15 +176,15 @@ class Arena:
         if self._turns(signal):
             return self._squares(signal).regret(decisions)
         domain, L = self.domain, self.smoothness
-        slopes, away = self._slopes(signal), decisions - domain.region.centre
+        slopes, away = self._slopes(signal), decisions - domain.fixed_centre
         total = slopes.sum(axis=0)
         if not L:
-            best = domain.minimiser(total) - domain.region.centre
+            best = domain.minimiser(total) - domain.fixed_centre
         elif self.kind == STRONGLY_CONVEX:
-            best = domain.project(domain.centre - total / (L * len(signal))) - domain.region.centre
+            best = domain.project(domain.centre - total / (L * len(signal))) - domain.fixed_centre
         else:
             e = self.basis[0]
-            low, high = np.array(domain.extent(e)) - e @ domain.region.centre
+            low, high = np.array(domain.extent(e)) - e @ domain.fixed_centre
             best = np.clip(-total @ e / (L * len(signal)), low, high) * e
             away = np.outer(away @ e, e)
         linear = np.sum(slopes * away) - total @ best
@@ -246,7 +247,7 @@ def curvature_for(method: str, problem: Arena | Instance) -> float:
 
     A curved specialist needs some curvature to believe in, so on convex losses it is told 1.
     """
-    newton = method in METHODS and METHODS[method].bank == EXP_CONCAVE
+    newton = method in METHODS and METHODS[method].kind == EXP_CONCAVE
     if newton and problem.kind == STRONGLY_CONVEX:
         return implied_exp_concavity(problem.curvature, problem.lipschitz)
     return problem.curvature or 1.0

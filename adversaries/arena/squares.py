@@ -28,10 +28,10 @@ class Squares(NamedTuple):
 
     def gradient(self, t: int, x: Array) -> Array:
         row = self.rows[t]
-        return (self.levels[t] + self.smoothness * (row @ (x - self.domain.region.centre))) * row
+        return (self.levels[t] + self.smoothness * (row @ (x - self.domain.fixed_centre))) * row
 
     def regret(self, decisions: Array) -> float:
-        centre = self.domain.region.centre
+        centre = self.domain.fixed_centre
         played = np.einsum("tk,tk->t", self.rows, decisions - centre)
         best = self.rows @ (self._best_point() - centre)
         return float((played - best) @ (self.levels + self.smoothness / 2 * (played + best)))
@@ -59,7 +59,7 @@ class Squares(NamedTuple):
 
     def _best_point(self) -> Array:
         """A projection in the metric of the summed Hessians, or if that fails `best_fixed`."""
-        domain, centre = self.domain, self.domain.region.centre
+        domain, centre = self.domain, self.domain.fixed_centre
         hessian, slope = self.smoothness * self.rows.T @ self.rows, self.levels @ self.rows
         # Directions that no row has would make the metric singular.
         metric = hessian + 1e-11 * np.trace(hessian) * np.eye(domain.dim)

@@ -23,8 +23,9 @@ from adversaries.play import (
 )
 from adversaries.randomness import takes_seed
 from adversaries.scores import DynamicRegret, IntervalRegret
-from unigrad import Learner, OnlineLearner, arguments
+from unigrad import OnlineLearner, arguments
 from unigrad.arrays import Array
+from unigrad.learner import is_compiled
 
 Score = Callable[..., float]  # of the regret and the instance, and perhaps of the decisions
 
@@ -100,7 +101,7 @@ class Scorer:
     def sparring_partner(self) -> OnlineLearner:
         """A fresh learner for an opponent to play against, round by round."""
         made = fresh(self.maker(self.next_seed()), self.timeout)
-        return made if isinstance(made, Learner) else Guarded(made, self.arena.domain, **self.rules)
+        return made if is_compiled(made) else Guarded(made, self.arena.domain, **self.rules)
 
     def __call__(self, signal: Array, origin: str) -> Scored | Finding:
         """As `once` with a new seed, with a score that an optimiser can work with."""

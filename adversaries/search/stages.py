@@ -13,7 +13,8 @@ from adversaries.search.programs.race import Race
 from adversaries.search.refine import MOST_ENTRIES, refine
 from adversaries.search.reshape import reshape
 from adversaries.search.starts import has_many_directions, starts
-from unigrad import Learner, OnlineLearner
+from unigrad import OnlineLearner
+from unigrad.learner import is_compiled
 
 DEFAULT_ROUNDS = 2_000_000  # that a default search plays in all, with a cheap learner
 FEWEST = 2  # evaluations: the first start is a duel, and then its score
@@ -25,7 +26,7 @@ SMALL_SEARCH = 2**17  # rounds in all, which are too few for rehearsals to save 
 def default_evaluations(learner: OnlineLearner, arena: Arena, rounds: int) -> int:
     """As many as fit in well under a minute, judged from sizes alone so that a seed repeats."""
     work, setup = 1.0, 20  # of a round and of an evaluation, in rounds of a cheap learner
-    if isinstance(learner, Learner):
+    if is_compiled(learner):
         work, setup = max(1.0, len(learner.members) * (arena.domain.dim + 16) ** 2 / 12_000), 45
 
     def cost(evaluations: int) -> float:

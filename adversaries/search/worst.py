@@ -28,6 +28,7 @@ from adversaries.sequences.families import shaped_signal
 from unigrad import Domain, Learner, arguments
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX
+from unigrad.learner import is_compiled
 from unigrad.limits import MAX_ROUNDS, require_memory
 from unigrad.losses import Losses
 
@@ -162,7 +163,7 @@ def attack(
         evaluations = scorer.affords(default_evaluations(learner, arena, rounds), rounds)
     total = arguments.count("evaluations", evaluations, least=FEWEST)
     # One of our methods holds no chance, unless its factory makes it from a seed.
-    doubtful = scorer.takes_seed or not isinstance(learner, Learner)
+    doubtful = scorer.takes_seed or not is_compiled(learner)
     told, objective = progress and (lambda done, _: progress(done, total)), None
     try:
         # More threads would change the order of sums, and with it the result.

@@ -11,11 +11,12 @@ from collections.abc import Callable
 import numpy as np
 
 from adversaries.arena import Arena, Instance
-from adversaries.stepping import Stepper
-from unigrad import Learner, OnlineLearner, arguments
+from unigrad import OnlineLearner, arguments
 from unigrad.arrays import Array
-from unigrad.learner import wants_function
+from unigrad.ensemble import wants_function
+from unigrad.learner import is_compiled
 from unigrad.losses.tabulated import Tabulated
+from unigrad.stepping import Stepper
 
 Opponent = Callable[[Array, Array, int], Array]
 
@@ -73,7 +74,7 @@ OPPONENTS: dict[str, Opponent] = {"chase": chase, "orthogonal": orthogonal, "dod
 
 def teller(learner: OnlineLearner, arena: Arena) -> Callable[[Array, Array], None]:
     """A function of a round's signal and the decision, which gives `learner` that round's loss."""
-    if not isinstance(learner, Learner):
+    if not is_compiled(learner):
         if wants_function(learner):
             return lambda signal, _: learner.update(functools.partial(arena.gradient, signal))
         return lambda signal, x: learner.update(arena.gradient(signal, x))

@@ -10,22 +10,26 @@ from checks.bounds.drivers import Driver, through_surrogate
 from checks.bounds.parts import absorb_root, rate
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.meta.mom import middle_count, top_rates
-from unigrad.methods.assembly import loss_scale, members
 from unigrad.methods.banks import Setting, pool
 from unigrad.methods.catalogue import METHODS
+from unigrad.methods.layers import cascade_scale
 
 
 def movement_budget(setting: Setting) -> float:
     """What Eq. (A.4) can pay for each unit of Σ‖x_t − x_{t−1}‖², by Lemma 5."""
     c, D = setting.constants, setting.domain.diameter
-    return min(loss_scale(setting) * c.c0 / (8 * D**2), c.gamma_top / (4 * D**2), c.gamma_mid / 2)
+    return min(
+        cascade_scale(setting) * c.c0 / (8 * D**2), c.gamma_top / (4 * D**2), c.gamma_mid / 2
+    )
 
 
 def meta_terms(setting: Setting) -> tuple[Any, Any]:
     """For each middle learner: Z times its entropy term, and the coefficient of Z² V*."""
-    Z, c0 = loss_scale(setting), setting.constants.c0
+    Z, c0 = cascade_scale(setting), setting.constants.c0
     rates = top_rates(c0, middle_count(setting.horizon or 1))
-    return Z * parts.mom_entropy(len(members(setting, 1)), c0, rates), 32 * rates / Z
+    return Z * parts.mom_entropy(
+        len(METHODS[setting.method].bank(setting)), c0, rates
+    ), 32 * rates / Z
 
 
 def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Iterator[Any]:

@@ -9,8 +9,9 @@ import numpy as np
 
 from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.meta.mom import middle_count, top_rates
-from unigrad.methods.assembly import loss_scale, members
 from unigrad.methods.banks import Setting
+from unigrad.methods.catalogue import METHODS
+from unigrad.methods.layers import cascade_scale
 
 
 def settling_time(setting: Setting, pull: float) -> float:
@@ -28,7 +29,7 @@ def least_regret(setting: Setting, curvature: float, pull: float, push: float, n
     Where the proof's hypotheses fail it is 0, which always holds.
     """
     c, G, D, T = setting.constants, setting.lipschitz, setting.domain.diameter, setting.horizon or 1
-    bank, Z = members(setting, 1), loss_scale(setting)
+    bank, Z = METHODS[setting.method].bank(setting), cascade_scale(setting)
     busy = settling_time(setting, pull) + n + 1
     newton = any(member.kind == EXP_CONCAVE for member in bank)
     if (

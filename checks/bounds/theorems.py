@@ -12,7 +12,6 @@ from checks.bounds import bregman, correct
 from checks.bounds.drivers import Driver, from_small_loss, from_variation
 from unigrad.methods.banks import Setting
 from unigrad.methods.catalogue import METHODS
-from unigrad.methods.ensemble import CASCADE
 
 # The methods that have an explicit bound, and the statement that it makes explicit.
 BOUNDED = {
@@ -27,7 +26,7 @@ BOUNDED = {
 
 
 def is_correct(setting: Setting) -> bool:
-    return METHODS[setting.method].meta == CASCADE
+    return METHODS[setting.method].corrects
 
 
 def explicit_bound(

@@ -20,10 +20,11 @@ from checks.rates.growth import CONFIDENCE, Growth
 from checks.rates.trends import Measurement, Point, Trend
 from checks.rates.weighing import refutes
 from checks.sharing import shared
-from unigrad import Ball, Learner, OnlineLearner
+from unigrad import Ball, OnlineLearner
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE
 from unigrad.common import student
+from unigrad.learner import is_compiled
 
 PLAYS = 4  # of each sequence, by a randomised learner
 _IF_FOR_BALLS = " If it is meant for balls only, let its factory raise an exception for a box."
@@ -78,7 +79,7 @@ def _regrets(
 
     def partner(problem: Arena, rounds: int) -> OnlineLearner:
         made = learner(problem, rounds)
-        return made if isinstance(made, Learner) else Guarded(made, problem.domain)
+        return made if is_compiled(made) else Guarded(made, problem.domain)
 
     def paid(bout: Bout) -> float:
         instance = bout.instance

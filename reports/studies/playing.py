@@ -12,8 +12,8 @@ from adversaries.play import NewLearner, decisions_on, fresh
 from adversaries.randomness import with_seed
 from adversaries.stressing.factories import factory_of
 from unigrad.arrays import Array
+from unigrad.ensemble import wants_function
 from unigrad.experiments import Problem
-from unigrad.learner import wants_function
 from unigrad.losses import Losses
 
 CHECKPOINTS, REPEATED_CHECKPOINTS = 50, 20

@@ -37,7 +37,7 @@ def cases(plan: Plan) -> Iterator[Case]:
     sweeps += [(p, dial) for dial in ("small-loss", "variance", "sea") for p in _ONE_GRADIENT]
     for player, dial in sweeps:
         method = METHODS[split(player)[0]]
-        kinds = (method.bank,) if method.needs_curvature else CLASSES
+        kinds = (method.kind,) if method.needs_curvature else CLASSES
         # On curved losses W_T is of order T for every sequence, so it cannot be swept.
         for kind in (CONVEX,) if dial == "variance" else kinds:
             common = {"player": player, "kind": kind, "dial": dial, "seed": seed}

@@ -6,7 +6,6 @@ import numpy as np
 
 import unigrad
 from unigrad import losses
-from unigrad.methods.parts import parts
 
 DOMAINS = {
     "ball": unigrad.Ball(3, radius=0.7),
@@ -88,7 +87,7 @@ def play(learner, sequence):
 
 def snapshot(learner):
     """Every byte of a learner's state."""
-    state = {name: part.read().tobytes() for name, part in parts(learner._state).items()}
+    state = {name: array.tobytes() for name, array in learner.player.arrays().items()}
     return state | {"rounds": learner.rounds, "queries": learner.gradient_queries}
 
 

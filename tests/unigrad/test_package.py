@@ -29,8 +29,8 @@ def all_decisions():
 
 def test_the_rules_give_the_same_decisions_as_plain_python():
     code = (
-        f"import inspect, unigrad.loop; from {__name__} import all_decisions;"
-        "assert inspect.isfunction(unigrad.loop._play); print(all_decisions())"
+        f"import inspect, unigrad.kernel.loop; from {__name__} import all_decisions;"
+        "assert inspect.isfunction(unigrad.kernel.loop._play); print(all_decisions())"
     )
     plain = json.loads(output_of(code, NUMBA_DISABLE_JIT="1"))
     # Compiled sums are reordered and fused, so the last bits differ.

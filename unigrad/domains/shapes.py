@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,8 @@ from numpy.typing import ArrayLike
 
 from unigrad import arguments
 from unigrad.arrays import Array, norms
-from unigrad.compiler import Steps, stack
-from unigrad.compiler.lanes import WIDTH
-from unigrad.domains import projection
-from unigrad.domains.faces import onto_faces
-from unigrad.domains.projection import Metrics, Region
-from unigrad.domains.sphere import onto_ball
+from unigrad.domains.projections import onto_ball, onto_box, onto_simplex
 from unigrad.limits import MAX_FEATURES
-
-
-def in_metrics(region: Region) -> Callable[[Region, Metrics, Array], None]:
-    """The rule that projects onto `region` in the norms of matrices."""
-    return onto_ball if region.kind == projection.BALL else onto_faces
 
 
 def _lengths(vectors: Array) -> Array:
@@ -33,19 +22,23 @@ def _lengths(vectors: Array) -> Array:
 
 
 class Domain(ABC):
-    """A compact convex set X, with its `dim`, `centre` and `diameter` (the paper's D).
+    """A compact convex set X, with its `dim`, its `diameter` (the paper's D) and a `centre`."""
 
-    `region` is the same set in the form that compiled code reads. Ball, Box and Simplex build it.
-    """
-
-    def __init__(self, region: Region, diameter: float) -> None:
-        self.region = region
-        self.dim = region.centre.size
-        self.diameter = diameter
+    def __init__(self, centre: Array, diameter: float) -> None:
+        self.dim, self.diameter = centre.size, diameter
+        self.fixed_centre = centre
+        """The centre as an array that cannot be written, and so can be shared."""
+        centre.flags.writeable = False
 
     @property
     def centre(self) -> Array:
-        return self.region.centre.copy()
+        """Where learners start, as a new array."""
+        return self.fixed_centre.copy()
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is a plain Ball, Box or Simplex, with none of its methods replaced."""
+        return type(self) in (Ball, Box, Simplex) and _METHODS.isdisjoint(vars(self))
 
     def project(self, point: ArrayLike, metric: ArrayLike | None = None) -> Array:
         """The point of X nearest to `point`.
@@ -55,41 +48,35 @@ class Domain(ABC):
         stacked = metric is None and np.ndim(point) == 2
         x = arguments.finite("point", point, (None, self.dim) if stacked else (self.dim,))
         if metric is None:
-            return self._nearest(x, None)
+            return self._nearest(x.reshape(-1, self.dim), None).reshape(x.shape)
         matrix = arguments.finite("metric", metric, (self.dim, self.dim))
         matrix = np.ldexp(matrix, -math.frexp(np.abs(matrix).max())[1])  # its scale plays no part
         spectrum = np.linalg.eigvalsh(matrix)
         if spectrum[0] <= 0 or np.abs(matrix - matrix.T).max() > 1e-10 * spectrum[-1]:
             raise ValueError("metric must be symmetric and positive definite.")
-        found = self._nearest(x, matrix, spectrum[0])
+        found = self._nearest(x[None], matrix[None])[0]
         if isinstance(self, Simplex) and not abs(found.sum() - 1) < 1e-6:
             raise ValueError("point is so far out that rounding hides its projection in a metric.")
         return found
 
-    def _nearest(self, x: Array, matrix: Array | None, least: float = 0.0) -> Array:
-        """`project` of checked arguments, in place or not. `least` is the least eigenvalue."""
-        if matrix is None:
-            projection.project_rows(self.region, x.reshape(-1, self.dim))
-            return x
-        # In few dimensions, eight copies cost little, and share the learners' machine code.
-        d, width = self.dim, WIDTH if self.dim <= 16 else 1
-        metrics, kept = projection.new_metrics(1, d, width, self.region.kind), np.tri(d, dtype=bool)
-        kept |= width == 1
-        metrics.matrix[:], metrics.inverse[:] = (
-            matrix[kept, None],
-            np.linalg.inv(matrix)[kept, None],
-        )
-        metrics.least[:] = least
-        points = stack(1, d, width=width, fill=x[:, None])
-        Steps([(in_metrics(self.region), self.region, metrics, points)])()
-        return np.array(points[0, :, 0])
+    def nearest(self, points: Array, metrics: Array | None = None) -> Array:
+        """`project` with no checks, of `points`: one, or rows with one of `metrics` each."""
+        rows, d = points.reshape(-1, self.dim), self.dim
+        U = None if metrics is None else metrics.reshape(-1, d, d)
+        if self.is_built_in:
+            return self._nearest(rows, U).reshape(points.shape)
+        pairs = zip(rows) if U is None else zip(rows, U, strict=True)
+        return np.array([self.project(*pair) for pair in pairs], np.float64).reshape(points.shape)
+
+    @abstractmethod
+    def _nearest(self, rows: Array, metrics: Array | None) -> Array: ...
 
     def contains(self, point: ArrayLike, tolerance: float = 1e-9) -> bool:
         """Whether `point`, or each of its rows, is within `tolerance` times X's size of X."""
         x = np.asarray(point, dtype=np.float64)
         if x.ndim not in (1, 2) or x.shape[-1] != self.dim or not np.isfinite(x).all():
             return False
-        size = self.diameter + np.hypot.reduce(self.region.centre, initial=0.0)
+        size = self.diameter + np.hypot.reduce(self.fixed_centre, initial=0.0)
         return bool(np.abs(self.project(x) - x).max() <= tolerance * size)
 
     def extent(self, vectors: Array) -> tuple[Array, Array]:
@@ -129,24 +116,19 @@ class Ball(Domain):
 
     def __init__(self, dim: int, radius: float = 1.0) -> None:
         dim = arguments.count("dim", dim, most=MAX_FEATURES)
-        r = arguments.positive("radius", radius)
-        region = Region(projection.BALL, r, np.full(dim, -r), np.full(dim, r), np.zeros(dim))
-        super().__init__(region, 2 * r)
+        self.radius = arguments.positive("radius", radius)
+        super().__init__(np.zeros(dim), 2 * self.radius)
 
-    @property
-    def radius(self) -> float:
-        return self.region.radius
-
-    def _nearest(self, x: Array, matrix: Array | None, least: float = 0.0) -> Array:
-        if 1e-40 < self.radius < 1e40 and np.vdot(x, x) < 1e100:
-            return super()._nearest(x, matrix, least)
-        # The rules square lengths. So work in a unit near the radius, and draw a far point in along
-        # its ray, to where it is still as good as infinitely far.
+    def _nearest(self, rows: Array, metrics: Array | None) -> Array:
+        if 1e-40 < self.radius < 1e40 and np.vdot(rows, rows) < 1e100:
+            return onto_ball(rows, metrics, self.radius)
+        # Lengths are squared. So work in a unit near the radius, and draw a far point in along its
+        # ray, to where it is still as good as infinitely far.
         radius, unit = math.frexp(self.radius)
-        size = np.frexp(np.abs(x).max(axis=-1, keepdims=True))[1]
-        near = np.ldexp(x, -np.maximum(unit, size - 120))
-        found = Ball(self.dim, radius)._nearest(near.copy(), matrix, least)
-        return np.where(np.all(found == near, axis=-1, keepdims=True), x, np.ldexp(found, unit))
+        size = np.frexp(np.abs(rows).max(axis=-1, keepdims=True))[1]
+        near = np.ldexp(rows, -np.maximum(unit, size - 120))
+        found = onto_ball(near, metrics, radius)
+        return np.where(np.all(found == near, axis=-1, keepdims=True), rows, np.ldexp(found, unit))
 
     def minimiser(self, vectors: Array) -> Array:
         lengths = _lengths(vectors)[..., None]
@@ -177,23 +159,19 @@ class Box(Domain):
         high = arguments.finite("upper", np.atleast_1d(upper), low.shape)
         if np.any(low > high) or np.all(low == high):
             raise ValueError("A box needs lower ≤ upper everywhere, and lower < upper somewhere.")
-        region = Region(projection.BOX, 0.0, low, high, (low + high) / 2)
+        self.lower, self.upper = low, high
         unit = math.frexp(np.max(high - low))[1]  # so that no square overflows or vanishes
-        super().__init__(region, math.ldexp(np.linalg.norm(np.ldexp(high - low, -unit)), unit))
+        diameter = math.ldexp(np.linalg.norm(np.ldexp(high - low, -unit)), unit)
+        super().__init__((low + high) / 2, diameter)
 
-    @property
-    def lower(self) -> Array:
-        return self.region.lower
-
-    @property
-    def upper(self) -> Array:
-        return self.region.upper
+    def _nearest(self, rows: Array, metrics: Array | None) -> Array:
+        return onto_box(rows, metrics, self.lower, self.upper)
 
     def minimiser(self, vectors: Array) -> Array:
         return np.where(vectors > 0, self.lower, self.upper)
 
     def farthest(self, points: Array) -> Array:
-        return self.minimiser(points - self.region.centre)
+        return self.minimiser(points - self.fixed_centre)
 
     def constraints(self, x: Any) -> list[Any]:
         return [x >= self.lower, x <= self.upper]
@@ -210,8 +188,10 @@ class Simplex(Domain):
 
     def __init__(self, dim: int) -> None:
         dim = arguments.count("dim", dim, most=MAX_FEATURES)
-        lower, upper, centre = np.zeros(dim), np.full(dim, np.inf), np.full(dim, 1 / dim)
-        super().__init__(Region(projection.SIMPLEX, 0.0, lower, upper, centre), math.sqrt(2))
+        super().__init__(np.full(dim, 1 / dim), math.sqrt(2))
+
+    def _nearest(self, rows: Array, metrics: Array | None) -> Array:
+        return onto_simplex(rows, metrics)
 
     def minimiser(self, vectors: Array) -> Array:
         return (np.arange(self.dim) == np.argmin(vectors, axis=-1)[..., None]).astype(np.float64)
@@ -226,14 +206,14 @@ class Simplex(Domain):
         return {"shape": "simplex", "dim": self.dim}
 
 
-_METHODS = frozenset(dir(Domain))
+_METHODS = frozenset(name for name, value in vars(Domain).items() if callable(value))
 
 
 def require_built_in(domain: object) -> None:
-    """Refuse any other domain. The rules read only `region`, so they would play in another set."""
+    """Refuse any other domain, where the closed forms would be those of another set."""
     if not isinstance(domain, Domain):
         raise ValueError(f"domain must be a Ball, a Box or a Simplex, not {domain!r}.")
-    if type(domain) not in (Ball, Box, Simplex) or not _METHODS.isdisjoint(vars(domain)):
+    if not domain.is_built_in:
         raise ValueError(
             f"This {type(domain).__name__} is a domain of your own, whose methods unigrad would "
             "not call. Pass a plain Ball, Box or Simplex."

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from unigrad.kernel.algebra import assign
 from unigrad.arrays import Array, Indices
+from unigrad.kernel.algebra import assign
 from unigrad.kernel.base.rules import copy_vectors
 from unigrad.kernel.compiler import State, Step, Steps, compiled, entry, perform, stack
 from unigrad.kernel.compiler.lanes import any_of
-from unigrad.learner import Learner
-from unigrad.loss_table import Table, loss_gradient, loss_value
+from unigrad.kernel.losses import loss_gradient, loss_value
+from unigrad.kernel.round import Round
+from unigrad.loss_table import Table
 
 ROUND, ROW, REFUSED = range(3)
 
@@ -71,28 +72,29 @@ def _play(asking: Any, learning: Any, place: Indices, start: int, stop: int) -> 
 
 
 class Loop:
-    """Plays `learner` on rounds of a `table`, until its bank grows. `tally` is as in `Feed`.
+    """Plays a `state` on rounds of a `table`. `tally` is as in `Feed`.
 
     `before` and `after` list what to record around each update, as the arguments of `write_row`.
     """
 
     def __init__(
         self,
-        learner: Learner,
+        state: Round,
         table: Table,
+        longest: float,
         tally: Array,
         before: Iterable[tuple[Array, Indices, Array]] = (),
         after: Iterable[tuple[Array, Indices, Array]] = (),
     ) -> None:
-        self._learner, self.state = learner, learner._state
+        self.state = state
         x, bank, place = self.state.decision, self.state.bank, np.zeros(3, dtype=np.int64)
         self._feed = feed = Feed(
-            table=table, most=learner._longest**2, place=place, found=np.zeros(len(x)), tally=tally
+            table=table, most=longest**2, place=place, found=np.zeros(len(x)), tally=tally
         )
         asking: list[Step] = [(gradient_at, feed, x, feed.found)]
         paying: list[Step] = [(pay, feed, x, self.state.gradient)]
         self._others = None
-        if not learner.one_gradient:
+        if not state.one_gradient:
             self._others = stack(*bank.gradient.shape[:2], width=bank.gradient.shape[2])
             asking.append((gradients_at, feed, bank.decision, self._others))
             paying.append((copy_vectors, bank.gradient, self._others))
@@ -103,11 +105,11 @@ class Loop:
         learning = np.concatenate([ours[asked:update], self.state.advance.table, ours[update:]])
         self._given = ours[:asked], learning, place
 
-    def __call__(self, start: int, stop: int) -> None:
-        """Play rounds start … stop − 1. A gradient that is too long raises ValueError, unseen."""
-        learner = self._learner
-        if learner._take(_play, *self._given, start, stop) < stop:
-            gradients = np.array([self._feed.found])
-            if self._others is not None:
-                gradients = np.vstack([gradients, self.state.bank.by_member(self._others)])
-            learner._refuse(gradients[np.argmax(np.hypot.reduce(gradients, axis=1, initial=0.0))])
+    def __call__(self, start: int, stop: int) -> Array | None:
+        """Play rounds start … stop − 1. A gradient that is too long is returned, unseen."""
+        if _play(*self._given, start, stop) == stop:
+            return None
+        gradients = np.array([self._feed.found])
+        if self._others is not None:
+            gradients = np.vstack([gradients, self.state.bank.by_member(self._others)])
+        return gradients[np.argmax(np.hypot.reduce(gradients, axis=1, initial=0.0))]

@@ -1,4 +1,4 @@
-"""One round of an online ensemble. Every method is this, with its own bank and meta learner."""
+"""One round of `unigrad.Ensemble`, as a list of compiled steps."""
 
 import functools
 from dataclasses import dataclass
@@ -13,8 +13,6 @@ from unigrad.kernel.meta.mom import MoMLanes
 from unigrad.kernel.meta.panel import Panel, linear_losses, mix
 from unigrad.kernel.meta.prod import ProdLanes, prod_predict, prod_update
 from unigrad.kernel.meta.tilted import TiltedLanes, tilted_predict, tilted_update
-
-ALONE, PROD, CASCADE, TILTED = 0, 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

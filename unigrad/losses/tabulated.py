@@ -3,19 +3,18 @@
 import copy
 import math
 import operator
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 
+from unigrad import kernel
 from unigrad import loss_table as links
 from unigrad.arrays import Array, norms
-from unigrad.compiler import entry
 from unigrad.domains import Domain
 from unigrad.loss_table import Table, link_curvature, link_slope, link_value
 from unigrad.losses.sequence import Losses
 
-# One round goes through the code that `run` uses, so that playing by hand gives the same bits.
-_value, _gradient = entry(links.loss_value), entry(links.loss_gradient)
 _AT_ONCE = 2048  # rounds
 
 
@@ -53,12 +52,20 @@ class Tabulated(Losses):
         return f"<{type(self).__name__}: {len(self):,} rounds in {self.dim} dimensions>"
 
     def value(self, t: int, x: Array) -> float:
-        return float(_value(self.table, self._round(t), self._point(x)))
+        # One round goes through the code that `run` uses, so playing by hand gives the same bits.
+        return float(kernel.round_value(self.table, self._round(t), self._point(x)))
 
     def gradient(self, t: int, x: Array) -> Array:
         out = np.empty(self.dim)
-        _gradient(self.table, self._round(t), self._point(x), out)
+        kernel.round_gradient(self.table, self._round(t), self._point(x), out)
         return out
+
+    def gradient_writer(self) -> Callable[[int, Array, Array], float]:
+        """A quick `gradient(t, x)` that writes to a third argument, and returns the squared norm.
+
+        Nothing is checked: t is a round, and both arrays are `dim` floats in C order.
+        """
+        return kernel.gradient_writer(self.table)
 
     def values(self, x: Array) -> Array:
         link, _, targets, ridge, centres = self.table

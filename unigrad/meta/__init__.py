@@ -1,5 +1,6 @@
-"""Meta learners. The classes here use them on their own, for prediction with expert advice."""
+"""Meta learners. All but `OnLinearLosses` work on their own, for prediction with expert advice."""
 
 from unigrad.meta.experts import AnytimeProd, MsMwC, MsMwCOverMsMwC, OptimisticProd
+from unigrad.meta.linear import OnLinearLosses
 
-__all__ = ["AnytimeProd", "MsMwC", "MsMwCOverMsMwC", "OptimisticProd"]
+__all__ = ["AnytimeProd", "MsMwC", "MsMwCOverMsMwC", "OnLinearLosses", "OptimisticProd"]

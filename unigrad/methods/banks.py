@@ -1,17 +1,22 @@
-"""Which base learners each method keeps."""
+"""Which base learners each method keeps, and the surrogate that each learns from."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
-from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX, Member
-from unigrad.base.rules import ADAPTIVE, INVERSE_ROOT, INVERSE_TIME, NEWTON
+from unigrad import surrogates
+from unigrad.base import AdaptiveDescent, InverseRootDescent, InverseTimeDescent, NewtonStep
+from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.domains import Domain
+from unigrad.ensemble import Surrogate
+from unigrad.meta.mom import middle_count
 from unigrad.methods.constants import Constants
+
+Bases = list[Any]
 
 
 @dataclass(frozen=True)
 class Setting:
-    """All that a learner was made with."""
+    """All that a learner was made with, but for parts of the user's own."""
 
     method: str
     domain: Domain
@@ -33,60 +38,67 @@ def anytime_pool(t: int) -> list[float]:
     return [2.0**-i for i in range(t.bit_length())]
 
 
-def convex(setting: Setting, optimistic: bool) -> Member:
-    """Lemma 21: η_t = min(D / √(1 + V̄_{t−1}), 1/κ), or D / (G√t) without optimism."""
-    c, G = setting.constants, setting.lipschitz
-    D = c.step_scale * setting.domain.diameter
+def convex(setting: Setting, optimistic: bool = True) -> Bases:
+    c, X = setting.constants, setting.domain
     if optimistic:
-        return Member(CONVEX, 0.0, ADAPTIVE, offset=c.kappa, slope=D)
-    return Member(CONVEX, 0.0, INVERSE_ROOT, offset=0.0, slope=D / G)
+        return [AdaptiveDescent(X, c.kappa, c.step_scale * X.diameter, c.variation_floor)]
+    return [InverseRootDescent(X, c.step_scale * X.diameter / setting.lipschitz)]
 
 
-def strongly_convex(setting: Setting, curvature: float) -> Member:
-    """Lemma 19: η_t = 2 / (κ + λt), where λ is `curvature`."""
-    c, lam = setting.constants, curvature
-    bend = 2 * c.surrogate * lam
-    return Member(STRONGLY_CONVEX, lam, INVERSE_TIME, offset=c.kappa, slope=lam, bend=bend)
+def strongly_convex(setting: Setting, optimistic: bool = True) -> Bases:
+    """For a known λ."""
+    lam, kappa = setting.curvature or 0.0, setting.constants.kappa
+    return [InverseTimeDescent(setting.domain, lam, kappa, optimistic)]
 
 
-def exp_concave(setting: Setting, curvature: float) -> Member:
-    """Lemma 20: U_t = (κ + αG²/2) I + (α/2) Σ ∇∇ᵀ, where α is `curvature`."""
-    c, G, alpha = setting.constants, setting.lipschitz, curvature
-    offset = c.kappa + alpha * G**2 / 2
-    bend = 2 * c.surrogate * alpha
-    return Member(EXP_CONCAVE, alpha, NEWTON, offset=offset, slope=alpha / 2, bend=bend)
+def exp_concave(setting: Setting, optimistic: bool = True) -> Bases:
+    """For a known α."""
+    alpha, kappa = setting.curvature or 0.0, setting.constants.kappa
+    return [NewtonStep(setting.domain, alpha, kappa, setting.lipschitz, optimistic)]
 
 
-def universal(setting: Setting, guesses: list[float], optimistic: bool) -> list[Member]:
-    """The convex learner, then a strongly convex and an exp-concave one for each guess."""
-    members = [convex(setting, optimistic)]
+def curved(setting: Setting, guesses: list[float], optimistic: bool = True) -> Bases:
+    """A strongly convex and an exp-concave learner for each guess."""
+    c, X, G, bases = setting.constants, setting.domain, setting.lipschitz, list[Any]()
     for guess in guesses:
-        members.append(strongly_convex(setting, guess * setting.constants.lambda_unit))
-        members.append(exp_concave(setting, guess * setting.constants.alpha_unit))
-    return members
+        bases.append(InverseTimeDescent(X, guess * c.lambda_unit, c.kappa, optimistic))
+        bases.append(NewtonStep(X, guess * c.alpha_unit, c.kappa, G, optimistic))
+    return bases
 
 
-def tilted(setting: Setting, horizon: int, maler: bool) -> list[tuple[Member, float, float]]:
-    """The experts of MetaGrad or Maler, each with its η and its prior weight.
+def universal(setting: Setting, optimistic: bool = True) -> Bases:
+    """Section 2.3: the convex learner, and then the curved ones for the whole pool."""
+    return convex(setting, optimistic) + curved(setting, pool(setting.horizon or 1), optimistic)
 
-    Both sources descend on η times our surrogate, so each metric here is theirs divided by η.
-    """
-    G, D = setting.lipschitz, setting.domain.diameter
-    size = math.ceil(math.log2(horizon) / 2) + 1
-    beta = 25 / 56  # ½ min(1 / (4 G' D), 1), where G' = 7/(25D) bounds the surrogate's gradient
-    experts = []
-    if maler:
-        first = Member(CONVEX, 0.0, INVERSE_ROOT, 0.0, D / G)
-        experts.append((first, 1 / (2 * G * D * math.sqrt(horizon)), 1 / 3))
-    for i in range(size):
-        eta, prior = 2.0**-i / (5 * D * G), (1 + 1 / size) / ((i + 1) * (i + 2))
-        if maler:
-            bend = 2 * eta * G**2
-            strong = Member(STRONGLY_CONVEX, bend, INVERSE_TIME, 0.0, 2 * bend, bend)
-            offset = 1 / (beta * eta * D**2)
-            newton = Member(EXP_CONCAVE, 2 * eta, NEWTON, offset, beta * eta, 2 * eta)
-            experts += [(strong, eta, prior / 3), (newton, eta, prior / 3)]
-        else:
-            newton = Member(EXP_CONCAVE, 2 * eta, NEWTON, 1 / (eta * D**2), 2 * eta, 2 * eta)
-            experts.append((newton, eta, prior))
-    return experts
+
+def first_of_anytime(setting: Setting) -> Bases:
+    """Algorithm 7 starts with the guess 1."""
+    return convex(setting) + curved(setting, anytime_pool(1))
+
+
+def for_games(setting: Setting) -> Bases:
+    """Algorithm 6 has no Newton learners."""
+    return [base for base in universal(setting) if base.kind != EXP_CONCAVE]
+
+
+def one_for_each_middle_learner(setting: Setting) -> Bases:
+    """Section 7.2."""
+    return [base for _ in range(middle_count(setting.horizon or 1)) for base in universal(setting)]
+
+
+def surrogate(setting: Setting, base: Any) -> Surrogate:
+    """Eqs. (5.1) and (5.2), with the base learner's own guess."""
+    return curved_by(setting.constants.surrogate, base)
+
+
+def curved_by(factor: float, base: Any) -> Surrogate:
+    if base.kind == STRONGLY_CONVEX:
+        return surrogates.StronglyConvex(factor * base.curvature)
+    if base.kind == EXP_CONCAVE:
+        return surrogates.ExpConcave(factor * base.curvature)
+    return surrogates.Linearised()
+
+
+def no_surrogate(setting: Setting, base: Any) -> Surrogate:
+    """The base learner gets g_t itself."""
+    return surrogates.Linearised()

@@ -1,24 +1,33 @@
 """The methods by name: each is a bank, a meta learner, and true gradients or surrogates."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
-from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.methods import constants
+from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
+from unigrad.ensemble import Ensemble, MetaLearner, Surrogate
+from unigrad.meta.linear import OnLinearLosses
+from unigrad.methods import banks, constants, layers, practical, rivals
+from unigrad.methods.anytime import AnytimeEnsemble
+from unigrad.methods.banks import Bases, Setting
 from unigrad.methods.constants import Constants
-from unigrad.methods.ensemble import ALONE, CASCADE, PROD, TILTED
 
 
 @dataclass(frozen=True)
 class Method:
     description: str
-    meta: int
-    bank: str  # "pool", "anytime", "game", "conference", "metagrad", "maler", or a class of losses
+    bank: Callable[[Setting], Bases]
+    meta: Callable[[Setting, Bases], MetaLearner]
+    surrogate: Callable[[Setting, Any], Surrogate] | None
+    """None if each base learner gets its own gradient."""
     constants: Callable[[float, float, float], Constants]
-    one_gradient: bool = True
-    optimistic: bool = True  # the base learners
-    meta_optimism: bool = True
-    practical: bool = True  # whether it has that preset
+    practical: Callable[[Constants, float, float], Constants] | None = None
+    """From the theory's constants to those of that preset, if it has one."""
+    needs_horizon: bool = True
+    needs_smoothness: bool = True
+    kind: str | None = None
+    """The curved class that a specialist must be told the curvature of."""
 
     @property
     def repaired(self) -> bool:
@@ -26,74 +35,160 @@ class Method:
         return self.constants(1.0, 1.0, 1.0).centred
 
     @property
-    def needs_horizon(self) -> bool:
-        return self.meta != ALONE and self.bank != "anytime"
-
-    @property
-    def needs_smoothness(self) -> bool:
-        return self.optimistic
+    def one_gradient(self) -> bool:
+        return self.surrogate is not None
 
     @property
     def needs_curvature(self) -> bool:
-        return self.bank in (STRONGLY_CONVEX, EXP_CONCAVE)
+        return self.kind is not None
+
+    @property
+    def corrects(self) -> bool:
+        return self.meta in (layers.cascade, layers.conference)
+
+    def ensemble(
+        self,
+        setting: Setting,
+        meta: Callable[[int], Any] | None = None,
+        bases: Callable[[Bases], Bases] | None = None,
+    ) -> Ensemble:
+        """The method before round 1. `meta` and `bases` replace parts, as in `make`."""
+        own = self.bank(setting)
+        bank = own if bases is None else list(bases(own.copy()))
+        if meta is not None:
+            scale = 2 * setting.lipschitz * setting.domain.diameter
+            weights: MetaLearner = OnLinearLosses(meta(len(bank)), setting.domain, scale)
+        elif bank and (bases is None or self.meta in _OVER_ANY_BANK):
+            weights = self.meta(setting, bank)
+        else:
+            raise ValueError(
+                f"The meta learner of {setting.method} cannot weigh these {len(bank)} base "
+                "learners. Keep at least one, and with a specialist or a rival give meta= too."
+            )
+        if self.surrogate is None:
+            return Ensemble(bank, weights)
+        kept = set(map(id, own))
+        surrogates = [
+            (self.surrogate if id(base) in kept else banks.no_surrogate)(setting, base)
+            for base in bank
+        ]
+        if self.meta is layers.growing_prod:
+            return AnytimeEnsemble(setting, bank, weights, surrogates)
+        return Ensemble(bank, weights, surrogates)
 
 
-def _specialist(description: str, kind: str, *, optimistic: bool) -> Method:
+_OVER_ANY_BANK = layers.prod, layers.prod_without_optimism, layers.growing_prod, layers.cascade
+
+_CORRECT = Method(
+    "UniGrad.Correct (Algorithm 2)",
+    bank=banks.universal,
+    meta=layers.cascade,
+    surrogate=None,
+    constants=constants.correct,
+    practical=practical.cascade,
+)
+_BREGMAN = Method(
+    "UniGrad.Bregman (Algorithm 3)",
+    bank=banks.universal,
+    meta=layers.prod,
+    surrogate=None,
+    constants=constants.bregman,
+    practical=practical.prod,
+)
+
+
+def _specialist(
+    description: str, bank: Callable[..., Bases], kind: str | None = None, *, optimistic: bool
+) -> Method:
     return Method(
-        description, ALONE, kind, constants.specialist, optimistic=optimistic, practical=False
+        description,
+        bank=partial(bank, optimistic=optimistic),
+        meta=layers.alone,
+        surrogate=banks.no_surrogate,
+        constants=constants.specialist,
+        needs_horizon=False,
+        needs_smoothness=optimistic,
+        kind=kind,
     )
 
 
-def _tilted(description: str, bank: str) -> Method:
-    return Method(description, TILTED, bank, constants.bregman, optimistic=False, practical=False)
-
-
 METHODS = {
-    "correct": Method(
-        "UniGrad.Correct (Algorithm 2)", CASCADE, "pool", constants.correct, one_gradient=False
+    "correct": _CORRECT,
+    "bregman": _BREGMAN,
+    "correct++": replace(
+        _CORRECT,
+        description="UniGrad++.Correct (Algorithm 4)",
+        surrogate=banks.surrogate,
+        constants=constants.correct_one_gradient,
     ),
-    "bregman": Method(
-        "UniGrad.Bregman (Algorithm 3)", PROD, "pool", constants.bregman, one_gradient=False
+    "bregman++": replace(
+        _BREGMAN, description="UniGrad++.Bregman (Algorithm 5)", surrogate=banks.surrogate
     ),
-    "correct++": Method(
-        "UniGrad++.Correct (Algorithm 4)", CASCADE, "pool", constants.correct_one_gradient
+    "game": replace(
+        _CORRECT,
+        description="UniGrad++.Correct for games (Algorithm 6)",
+        bank=banks.for_games,
+        surrogate=banks.surrogate,
+        constants=constants.game,
     ),
-    "bregman++": Method("UniGrad++.Bregman (Algorithm 5)", PROD, "pool", constants.bregman),
-    "game": Method("UniGrad++.Correct for games (Algorithm 6)", CASCADE, "game", constants.game),
-    "anytime": Method(
-        "UniGrad++.Bregman with no horizon (Algorithm 7)", PROD, "anytime", constants.bregman
+    "anytime": replace(
+        _BREGMAN,
+        description="UniGrad++.Bregman with no horizon (Algorithm 7)",
+        bank=banks.first_of_anytime,
+        meta=layers.growing_prod,
+        surrogate=banks.surrogate,
+        needs_horizon=False,
     ),
-    "minimax": Method(
-        "Surrogates without optimism (Proposition 2)",
-        PROD,
-        "pool",
-        constants.bregman,
-        optimistic=False,
-        meta_optimism=False,
+    "minimax": replace(
+        _BREGMAN,
+        description="Surrogates without optimism (Proposition 2)",
+        bank=partial(banks.universal, optimistic=False),
+        meta=layers.prod_without_optimism,
+        surrogate=banks.surrogate,
+        needs_smoothness=False,
     ),
-    "oogd": _specialist("Optimistic gradient descent", CONVEX, optimistic=True),
-    "oogd-sc": _specialist("Optimistic descent for a known λ", STRONGLY_CONVEX, optimistic=True),
-    "oons": _specialist("Optimistic Newton step for a known α", EXP_CONCAVE, optimistic=True),
-    "ogd": _specialist("Online gradient descent", CONVEX, optimistic=False),
-    "ogd-sc": _specialist("Gradient descent for a known λ", STRONGLY_CONVEX, optimistic=False),
-    "ons": _specialist("Online Newton step for a known α", EXP_CONCAVE, optimistic=False),
-    "metagrad": _tilted("MetaGrad (van Erven and Koolen 2016)", "metagrad"),
-    "maler": _tilted("Maler (Wang, Lu and Zhang 2019)", "maler"),
-    "usc": Method(
-        "USC (Zhang, Wang, Yi and Yang 2022)",
-        PROD,
-        "pool",
-        constants.bregman,
-        one_gradient=False,
-        meta_optimism=False,
-        practical=False,
+    "oogd": _specialist("Optimistic gradient descent", banks.convex, optimistic=True),
+    "oogd-sc": _specialist(
+        "Optimistic descent for a known λ", banks.strongly_convex, STRONGLY_CONVEX, optimistic=True
     ),
-    "conference": Method(
-        "Correct's conference version (Yan, Zhao and Zhou 2023)",
-        CASCADE,
-        "conference",
-        constants.conference,
-        one_gradient=False,
-        practical=False,
+    "oons": _specialist(
+        "Optimistic Newton step for a known α", banks.exp_concave, EXP_CONCAVE, optimistic=True
+    ),
+    "ogd": _specialist("Online gradient descent", banks.convex, optimistic=False),
+    "ogd-sc": _specialist(
+        "Gradient descent for a known λ", banks.strongly_convex, STRONGLY_CONVEX, optimistic=False
+    ),
+    "ons": _specialist(
+        "Online Newton step for a known α", banks.exp_concave, EXP_CONCAVE, optimistic=False
+    ),
+    "metagrad": Method(
+        "MetaGrad (van Erven and Koolen 2016)",
+        bank=rivals.metagrad_bank,
+        meta=rivals.metagrad_weights,
+        surrogate=rivals.surrogate,
+        constants=constants.bregman,
+        needs_smoothness=False,
+    ),
+    "maler": Method(
+        "Maler (Wang, Lu and Zhang 2019)",
+        bank=rivals.maler_bank,
+        meta=rivals.maler_weights,
+        surrogate=rivals.surrogate,
+        constants=constants.bregman,
+        needs_smoothness=False,
+    ),
+    "usc": replace(
+        _BREGMAN,
+        description="USC (Zhang, Wang, Yi and Yang 2022)",
+        meta=layers.prod_without_optimism,
+        practical=None,
+    ),
+    "conference": replace(
+        _CORRECT,
+        description="Correct's conference version (Yan, Zhao and Zhou 2023)",
+        bank=banks.one_for_each_middle_learner,
+        meta=layers.conference,
+        constants=constants.conference,
+        practical=None,
     ),
 }

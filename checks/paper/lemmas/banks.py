@@ -1,10 +1,10 @@
 """Whether the base learners that the methods keep meet what Lemmas 19 and 20 assume.
 
-Each claim reads a `Member` of the method's own bank. Its `slope` is the curvature that its step
-counts on, λᵢ or αᵢ/2, and its `bend` is the second derivative of its surrogate.
+Each claim reads a base learner of the method's own bank, and its surrogate.
 """
 
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from checks import Inequality, Integer, Real, assume, claim
 from checks.paper.statements import PARTIAL, about
 from unigrad import Ball
 from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.methods.assembly import members
-from unigrad.methods.banks import Setting, exp_concave, strongly_convex
+from unigrad.methods import banks
+from unigrad.methods.banks import Setting
 from unigrad.methods.catalogue import METHODS
 from unigrad.methods.constants import correct_sea, correct_small_loss
 
@@ -25,6 +25,28 @@ SEGMENT = Ball(1, 0.5)
 def _setting(method: str, horizon: int | None = None) -> Setting:
     """With G = D = L = 1."""
     return Setting(method, SEGMENT, horizon, 1, 1, None, METHODS[method].constants(1, 1, 1))
+
+
+class _Curved(NamedTuple):
+    """The curvature that a step counts on, λᵢ or αᵢ/2, and the second derivative of a surrogate."""
+
+    slope: float
+    bend: float
+
+
+def _bend(setting: Setting, learner: Any) -> Any:
+    surrogate: Any = banks.surrogate(setting, learner)
+    return 2 * surrogate.coefficient
+
+
+def strongly_convex(setting: Setting, guess: float) -> _Curved:
+    learner = banks.curved(setting, [guess])[0]
+    return _Curved(learner.curvature, _bend(setting, learner))
+
+
+def exp_concave(setting: Setting, guess: float) -> _Curved:
+    learner = banks.curved(setting, [guess])[1]
+    return _Curved(learner.rate, _bend(setting, learner))
 
 
 def _of_correct() -> list[Setting]:
@@ -122,7 +144,9 @@ def exp_concave_surrogate_repaired(a: float, r: float, z: float) -> list[Inequal
 
 def _has_a_guess(setting: Setting, t: int, curvature: float) -> list[Inequality]:
     """In round t, each curved class has a learner with guess ≤ `curvature` ≤ 2 · guess."""
-    bank, found = members(setting, t), []
+    ensemble = METHODS[setting.method].ensemble(setting)
+    ensemble.admit(t)
+    bank, found = ensemble.members, []
     for kind in (STRONGLY_CONVEX, EXP_CONCAVE):
         guesses = np.array([member.curvature for member in bank if member.kind == kind])
         found.append(Inequality(np.maximum(guesses / curvature, curvature / 2 / guesses).min(), 1))

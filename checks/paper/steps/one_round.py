@@ -29,6 +29,10 @@ def _previous(rows: Array) -> Array:
     return np.concatenate([np.zeros_like(rows[:1]), rows[:-1]])
 
 
+def _is_optimistic(run: Run) -> bool:
+    return run.setting.method != "minimax"
+
+
 def _first_round(run: Run, i: int) -> int:
     guess = run.record.members[i].curvature
     return round(1 / guess) - 1 if run.setting.horizon is None and guess else 0
@@ -55,7 +59,7 @@ def _metrics(run: Run, i: int, gradients: Array) -> Array:
         return (kappa + a * run.G**2 / 2) * identity + a / 2 * _previous(outer)
     if member.kind == STRONGLY_CONVEX:
         step = 2 / (kappa + a * t)
-    elif METHODS[run.setting.method].optimistic:
+    elif _is_optimistic(run):
         variation = np.cumsum(squared(np.diff(gradients, axis=0, prepend=gradients[:1])))
         step = np.minimum(run.D / np.sqrt(1 + _previous(variation)), 1 / kappa)
     else:
@@ -76,7 +80,7 @@ def mirror_descent(
         start = _first_round(run, i)
         x, anchors = run.record.base_decisions[start:, i], run.record.base_anchors[start:, i]
         before, after, g = anchors[:-1], anchors[1:], _received(run, i, start)
-        U, hint = _metrics(run, i, g), _previous(g) * METHODS[method].optimistic
+        U, hint = _metrics(run, i, g), _previous(g) * _is_optimistic(run)
         # The two sides differ by a linear function of u, so the worst u is known.
         u = run.domain.minimiser(g + np.einsum("tjk,tk->tj", U, after - before))
 
@@ -100,7 +104,7 @@ def prod_round(method: str, problem: Scenario) -> list[Inequality]:
     experts = len(record.members)
     active = np.arange(run.T)[:, None] >= [_first_round(run, i) for i in range(experts)]
     r, m = np.where(active, run.r, 0.0) / scale, np.zeros((run.T, experts))
-    if METHODS[method].meta_optimism:
+    if _is_optimistic(run):
         m[:, 0] = np.sum(_previous(run.g) * (run.x - record.base_decisions[:, 0]), axis=1) / scale
     variance = np.cumsum(np.vstack([np.zeros(experts), (r - m) ** 2]), axis=0)
     if run.setting.horizon is None:

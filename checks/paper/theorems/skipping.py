@@ -1,11 +1,11 @@
 """Plays Correct on `lull_then_strike`, and skips the part of the lull in which nothing moves.
 
 Once every base learner rests at R, all experts have the same loss. Then the middle weights stay as
-they are, and the rest of the state has a closed form. This is the only check that writes into a
-learner. The tests compare it with playing every round.
+they are, and the rest of the state has a closed form. This is the only check that sets a learner's
+state, by the names under which it is saved. The tests compare it with playing every round.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import logsumexp
@@ -15,10 +15,8 @@ from adversaries import Instance
 from adversaries.sequences.lull import lull_then_strike
 from checks import assume
 from unigrad import Learner
-from unigrad.base.rules import ADAPTIVE
-from unigrad.compiler import flat
-from unigrad.meta.blocks import in_line
-from unigrad.meta.mom import MoM, lengths, new_mom
+from unigrad.arrays import Array
+from unigrad.base.bank import CONVEX, EXP_CONCAVE
 from unigrad.methods.banks import Setting
 
 # The lull is played in pieces of this many rounds, until the base learners rest. A case in which
@@ -84,46 +82,40 @@ def _play(learner: Learner, piece: Instance) -> float:
 
 
 def _rests(learner: Learner, R: float) -> bool:
-    bank = learner._state.bank
-    return bool(min(bank.anchor.min(), bank.decision.min()) >= R * (1 - 1e-13))
+    state = learner.player.arrays()
+    return bool(min(state["bank.anchor"].min(), state["bank.decision"].min()) >= R * (1 - 1e-13))
 
 
 def _skip(learner: Learner, lull: Lull, rounds: int) -> None:
     """Pass an even number of `rounds` at rest, where every gradient is 0 and −pull in turn."""
-    state, squares = learner._state, rounds * lull.pull**2
-    bank, mom = state.bank, _mom(learner)
-    bank.rounds[:] += rounds
-    bank.clock[:] += rounds
-    bank.variation[:] += (bank.rule == ADAPTIVE) * squares
-    growth = bank.slope[bank.first_newton :] * squares / 2
-    bank.metrics.matrix[:] += growth[:, None]
-    bank.metrics.inverse[:] = 1 / bank.metrics.matrix
+    state, squares = learner.player.arrays(), rounds * lull.pull**2
+    kinds = np.array([member.kind for member in learner.members])
+    state["bank.clock"] += rounds
+    state["bank.variation"] += (kinds == CONVEX) * squares
+    if EXP_CONCAVE in kinds:
+        growth = state["bank.slope"][kinds == EXP_CONCAVE] * squares / 2
+        state["bank.metrics.matrix"] += growth[:, None, None]
+        state["bank.metrics.inverse"] = 1 / state["bank.metrics.matrix"]
+    state["mom.top_log_anchor"] = _top_after(state, learner.setting.constants.bias, rounds)
+    learner.resume(learner.rounds + rounds, state)
 
-    # A loss that all experts share goes into the multiplier ν. The bias 16ε(ℓ − m)² does not.
+
+def _top_after(state: dict[str, Array], bias: float, rounds: int) -> Array:
+    """A loss that all experts share goes into the multiplier ν. The bias 16ε(ℓ − m)² does not."""
     # The losses are 0 and that of the last round in turn, so the latter is also |ℓ − m|.
-    surprise = flat(mom.mid_loss)[0]
-    eps, log_q = (in_line(a, len(mom.mid_weight)) for a in (mom.top_rate, mom.top_log_anchor))
-    log_q -= mom.bias * eps**2 * rounds * surprise**2
+    eps, surprise = state["mom.top_rate"], state["mom.mid_loss"][0, 0]
+    log_q = state["mom.top_log_anchor"] - bias * eps**2 * rounds * surprise**2
     # From the ν at which the first weight reaches 1, Newton's method descends to Σq = 1.
     log_q -= eps * np.max(log_q / eps)
     while (excess := logsumexp(log_q)) > 1e-14:
         log_q -= eps * excess / (eps @ np.exp(log_q - excess))
+    return log_q
 
 
 def _leave_out(learner: Learner, negligible: float) -> None:
-    mom, count = _mom(learner), len(_mom(learner).mid_weight)
-    kept = in_line(mom.top_log_anchor, count) >= np.log(negligible)
-    fewer = new_mom(mom.experts, in_line(mom.top_rate, count)[kept], bias=mom.bias)
-    for name, length in lengths(mom).items():
-        values = in_line(getattr(mom, name), length)
-        values = values if name in ("mid_hint", "mid_loss") else values[kept]
-        in_line(getattr(fewer, name), values.shape[-1])[...] = values
-    learner._state = replace(learner._state, mom=fewer)
-
-
-def _mom(learner: Learner) -> MoM:
-    if learner._state.mom is None:
-        raise ValueError(
-            f"Only Correct's lull can be skipped, not that of {learner.setting.method}."
-        )
-    return learner._state.mom
+    state = learner.player.arrays()
+    kept = state["mom.top_log_anchor"] >= np.log(negligible)
+    for name in state:
+        if name.startswith("mom.") and name not in ("mom.mid_hint", "mom.mid_loss"):
+            state[name] = state[name][kept]
+    learner.resume(learner.rounds, state)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from unigrad.methods.parts import parts
 
 import unigrad
 from unigrad.losses import Linear
-from unigrad.methods.parts import parts
 
 
 @pytest.mark.parametrize("spread", [1.0, 1e-4], ids=["round", "nearly-one-direction"])

@@ -6,14 +6,14 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
+from unigrad.domains.projection import new_metrics
 
 import unigrad
 from tests.unigrad.problems import learner_for, some_losses
-from unigrad.compiler import Steps, flat, stack
-from unigrad.compiler.lanes import any_of, exp, larger, max_of, smaller, sqrt, sum_of, where
 from unigrad.domains import faces
-from unigrad.domains.projection import new_metrics
 from unigrad.domains.shapes import in_metrics
+from unigrad.kernel.compiler import Steps, flat, stack
+from unigrad.kernel.compiler.lanes import any_of, exp, larger, max_of, smaller, sqrt, sum_of, where
 from unigrad.methods import assembly
 
 

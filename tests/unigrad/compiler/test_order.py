@@ -15,8 +15,8 @@ import pytest
 import unigrad
 from tests.unigrad.problems import DOMAINS, learner_for, play, some_losses
 from unigrad import compiler, loop
-from unigrad.compiler import steps
 from unigrad.domains import projection
+from unigrad.kernel.compiler import steps
 from unigrad.losses import tabulated
 
 LOSSES = some_losses("logistic-l2", 20)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from unigrad.compiler import Steps, compiled
+from unigrad.kernel.compiler import Steps, compiled
 
 
 @compiled

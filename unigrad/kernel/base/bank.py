@@ -14,23 +14,25 @@ import numpy as np
 from unigrad.arrays import Array, Indices
 from unigrad.kernel.compiler import State, stack
 from unigrad.kernel.compiler.lanes import WIDTH
-from unigrad.domains import Domain
-from unigrad.kernel.domains.projection import Metrics, new_metrics
-from unigrad.limits import require_memory
+from unigrad.kernel.domains.projection import Metrics, Region, new_metrics
 
-CONVEX, STRONGLY_CONVEX, EXP_CONCAVE = "convex", "strongly-convex", "exp-concave"
+# Each rule has two parameters, which a bank keeps as `offset` and `slope`:
+#                   rule                                     offset      slope
+ADAPTIVE = 0  #     η_t = min(D / √(1 + V̄_{t−1}), 1/κ)       κ           D       Lemma 21
+INVERSE_ROOT = 1  # η_t = D / (G√t)                          unused      D/G
+INVERSE_TIME = 2  # η_t = 2 / (κ + λt)                       κ           λ       Lemma 19
+NEWTON = 3  #       U_t = (κ + αG²/2) I + (α/2) Σ ∇_s ∇_sᵀ   κ + αG²/2   α/2     Lemma 20
+
 _LITTLE = 2**11  # numbers
 
 
-class Member(NamedTuple):
-    """One base learner. `rules.py` says what `offset` and `slope` mean under each rule."""
+class Seat(NamedTuple):
+    """One base learner."""
 
-    kind: str  # the class of losses that it is built for
-    curvature: float  # its guess λᵢ or αᵢ
     rule: int
     offset: float
     slope: float
-    bend: float = 0.0  # the curvature of its surrogate: λᵢ/2 in Eq. (5.1), αᵢ/2 in Eq. (5.2)
+    bend: float  # the curvature of its surrogate: λᵢ/2 in Eq. (5.1), αᵢ/2 in Eq. (5.2)
 
 
 class BankLanes(State):
@@ -43,7 +45,7 @@ class BankLanes(State):
     rule: Array
     offset: Array  # κ, or κ + αᵢG²/2 for a Newton learner
     slope: Array  # D, D/G, λᵢ or αᵢ/2, by rule
-    bend: Array  # as in Member
+    bend: Array  # as in Seat
     clock: Array  # each learner's own t
     variation: Array  # V̄ of the gradients that it has received
     step: Array  # η_t, and 1 for a Newton learner, whose U_t sets the length of its step
@@ -70,50 +72,33 @@ def _numbers(descent: int, newton: int, d: int, width: int) -> float:
     return matrices + (4 * descent + 5 * newton) * d
 
 
-def _counts(members: Sequence[Member]) -> tuple[int, int]:
-    newton = sum(member.kind == EXP_CONCAVE for member in members)
-    return len(members) - newton, newton
-
-
-def bank_width(members: Sequence[Member], dim: int) -> int:
-    """Eight lanes, unless one takes less memory by more than a little."""
-    descent, newton = _counts(members)
+def bank_width(descent: int, newton: int, dim: int) -> int:
+    """Eight lanes for so many learners, unless one takes less memory by more than a little."""
     wide, narrow = _numbers(descent, newton, dim, WIDTH), _numbers(descent, newton, dim, 1)
     return WIDTH if wide <= narrow + _LITTLE else 1
 
 
-def require_room(members: Sequence[Member], dim: int, width: int = 0) -> None:
-    """Raise ValueError if the bank would not fit."""
-    descent, newton = _counts(members)
-    need = 8.0 * _numbers(descent, newton, dim, width or bank_width(members, dim))
-    if need > 2**26:  # asking the machine takes longer than making a small bank
-        require_memory(
-            need,
-            f"{newton} Newton learners with {dim:,} features",
-            "Use fewer features, or a method without Newton learners, such as oogd or oogd-sc.",
-        )
-
-
-def new_bank(members: Sequence[Member], domain: Domain, variation_floor: float, width: int) -> BankLanes:
+def new_bank(
+    members: Sequence[Seat], region: Region, variation_floor: float, width: int
+) -> BankLanes:
     """Every learner at the centre of the domain, with a first hint of 0."""
-    require_room(members, domain.dim, width)
     order: list[int] = []
     seat, starts = np.zeros(len(members), dtype=np.int64), []
     for newton in (False, True):
-        group = [i for i, member in enumerate(members) if (member.kind == EXP_CONCAVE) == newton]
+        group = [i for i, member in enumerate(members) if (member.rule == NEWTON) == newton]
         starts.append(len(order) // width)
         # The first guesses take the shortest steps, so theirs is the block to leave half empty.
         order += group[:1] * (-len(group) % width)
         seat[group] = np.arange(len(order), len(order) + len(group))
         order += group
     member = np.array(order, dtype=np.int64).reshape(-1, width)
-    blocks, first, d = len(member), starts[1], domain.dim
+    blocks, first, d = len(member), starts[1], len(region.centre)
     numbers, vectors = stack(7, blocks, width=width), stack(4, blocks, d, width=width)
-    numbers[:4] = np.array([each[2:] for each in members]).T[:, member]
+    numbers[:4] = np.array(members).T[:, member]
     numbers[4] = numbers[6] = 1.0
-    vectors[:2] = domain.region.centre[:, None]
+    vectors[:2] = region.centre[:, None]
     side, offset = d if first < blocks else 0, numbers[1, first:]
-    metrics = new_metrics(blocks - first, side, width, domain.region.kind)
+    metrics = new_metrics(blocks - first, side, width, region.kind)
     j = np.arange(side)
     diagonal = j * (j + 3) // 2 if width > 1 else j * (side + 1)
     metrics.matrix[:, diagonal], metrics.inverse[:, diagonal] = offset[:, None], 1 / offset[:, None]

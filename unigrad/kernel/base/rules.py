@@ -1,14 +1,11 @@
-"""Optimistic online mirror descent, Eqs. (2.2) to (2.4), for every learner of a bank.
-
-    x_t     = argmin ⟨M_t, x⟩ + ½‖x − x̂_t‖²_{U_t}
-    x̂_{t+1} = argmin ⟨∇_t, x⟩ + ½‖x − x̂_t‖²_{U_t}
-
-U_t is I/η_t for gradient descent. The hint M_t, which the paper calls the optimism, is the last
-gradient, or 0 without optimism. The anchor x̂_t is the point from which both steps start.
+"""The base learners of `unigrad.base`, and their surrogates.
 
 The rules here move a block of learners at once, so `eta` or `x[k]` holds a number for each.
 """
 
+from collections.abc import Callable
+
+from unigrad.arrays import Array
 from unigrad.kernel.algebra import (
     add_outer,
     assign,
@@ -20,24 +17,22 @@ from unigrad.kernel.algebra import (
     row_start,
     solve,
 )
-from unigrad.arrays import Array
-from unigrad.kernel.base.bank import BankLanes
+from unigrad.kernel.base.bank import ADAPTIVE, INVERSE_ROOT, INVERSE_TIME, BankLanes
 from unigrad.kernel.compiler import Step, compiled, flat, stack
 from unigrad.kernel.compiler.lanes import any_of, is_wide, smaller, sqrt, where
-from unigrad.kernel.domains.projection import Metrics, Region, project
-from unigrad.domains.shapes import in_metrics
-
-# Each rule has two parameters, which a bank keeps as `offset` and `slope`:
-#                   rule                                     offset      slope
-ADAPTIVE = 0  #     η_t = min(D / √(1 + V̄_{t−1}), 1/κ)       κ           D       Lemma 21
-INVERSE_ROOT = 1  # η_t = D / (G√t)                          unused      D/G
-INVERSE_TIME = 2  # η_t = 2 / (κ + λt)                       κ           λ       Lemma 19
-NEWTON = 3  #       U_t = (κ + αG²/2) I + (α/2) Σ ∇_s ∇_sᵀ   κ + αG²/2   α/2     Lemma 20
+from unigrad.kernel.domains.faces import onto_faces
+from unigrad.kernel.domains.projection import BALL, Metrics, Region, project
+from unigrad.kernel.domains.sphere import onto_ball
 
 # Which gradients U_t holds when it moves x̂_t.
 PAST = 0  # the learner's own, before round t: the paper
 PRESENT = 1  # its own, round t too: Maler
 PRESENT_SHARED = 2  # the ensemble's, round t too: MetaGrad
+
+
+def in_metrics(region: Region) -> Callable[[Region, Metrics, Array], None]:
+    """The rule that projects onto `region` in the norms of matrices."""
+    return onto_ball if region.kind == BALL else onto_faces
 
 
 def base_predict(bank: BankLanes, region: Region, optimistic: bool) -> list[Step]:
@@ -48,7 +43,9 @@ def base_predict(bank: BankLanes, region: Region, optimistic: bool) -> list[Step
     return [*steps, (copy_vectors, bank.decision, bank.anchor)]
 
 
-def base_update(bank: BankLanes, region: Region, optimistic: bool, timing: int, g: Array) -> list[Step]:
+def base_update(
+    bank: BankLanes, region: Region, optimistic: bool, timing: int, g: Array
+) -> list[Step]:
     """The steps that move every x̂_{t,i} along its `bank.gradient`, and prepare round t + 1."""
     steps, metrics = descend(bank, region, bank.gradient, bank.anchor), bank.metrics
     if len(own := bank.gradient[bank.first_newton :]):

@@ -31,16 +31,13 @@ from unigrad.files import cache_path, require_private, say_unwritable, write_ato
 
 FORMAT = 1  # A new one changes this file, and with it the folder.
 _RESULTS = {str(kind): kind for kind in (types.none, types.boolean, types.int64, types.float64)}
-_MARKS = (b"@compiled", b"@inlined", b"@vectorised", b"@entry")
 _LONGEST_WAIT = 120  # seconds, for another process that compiles the same function
 
 
 def _source_digest() -> str:
-    here, digest = Path(__file__).parent, hashlib.sha256()
-    for path in sorted(here.parent.rglob("*.py")):
-        source = path.read_bytes()
-        if path.parent == here or any(mark in source for mark in _MARKS):
-            digest.update(source)
+    kernel, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in [*sorted(kernel.rglob("*.py")), kernel.with_name("loss_table.py")]:
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 

@@ -7,8 +7,8 @@ pushes each held one against its bound. On a simplex the slope includes the pric
 
 import math
 
-from unigrad.kernel.algebra import assign, dot, factorise, multiply, row_start, solve, trace
 from unigrad.arrays import Array
+from unigrad.kernel.algebra import assign, dot, factorise, multiply, row_start, solve, trace
 from unigrad.kernel.compiler import compiled, vectorised
 from unigrad.kernel.compiler.lanes import Lanes, any_of, larger, smaller, sqrt, where
 from unigrad.kernel.domains.projection import SIMPLEX, Metrics, Region, Workspace, project

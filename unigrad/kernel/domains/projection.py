@@ -4,22 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unigrad.kernel.algebra import dot
 from unigrad.arrays import Array, Indices
-from unigrad.kernel.compiler import State, compiled, entry, stack, vectorised
+from unigrad.domains import Ball, Box, Domain
+from unigrad.kernel.algebra import dot
+from unigrad.kernel.compiler import State, compiled, stack, vectorised
 from unigrad.kernel.compiler.lanes import any_of, larger, smaller, sqrt, where
 
 BALL, BOX, SIMPLEX = 0, 1, 2
 
 
 class Region(NamedTuple):
-    """A domain as compiled code sees it."""
+    """A domain as compiled code sees it. A ball has no `lower` and `upper`."""
 
     kind: int
     radius: float
     lower: Array
     upper: Array
     centre: Array
+
+
+def region_of(domain: Domain) -> Region:
+    centre, d = domain.centre, domain.dim
+    if isinstance(domain, Ball):
+        return Region(BALL, domain.radius, centre, centre, centre)
+    if isinstance(domain, Box):
+        return Region(BOX, 0.0, domain.lower.copy(), domain.upper.copy(), centre)
+    return Region(SIMPLEX, 0.0, np.zeros(d), np.full(d, np.inf), centre)
 
 
 class Workspace(State):
@@ -96,9 +106,3 @@ def _project_simplex(x: Array) -> None:
         support = where(fewer, above, support)
     for k in range(len(x)):
         x[k] = larger(x[k] - top - threshold, 0.0)
-
-
-@entry
-def project_rows(region: Region, points: Array) -> None:
-    for i in range(len(points)):
-        project(region, points[i])

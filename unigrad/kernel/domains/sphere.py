@@ -2,8 +2,8 @@
 
 import math
 
-from unigrad.kernel.algebra import assign, dot, factorise_shifted, multiply, solve, trace
 from unigrad.arrays import Array
+from unigrad.kernel.algebra import assign, dot, factorise_shifted, multiply, solve, trace
 from unigrad.kernel.compiler import compiled
 from unigrad.kernel.compiler.lanes import Lanes, any_of, larger, sqrt, where
 from unigrad.kernel.domains.projection import Metrics, Region, Workspace

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from unigrad.kernel.algebra import assign, distance_squared, dot
 from unigrad.arrays import Array
+from unigrad.kernel.algebra import assign, distance_squared, dot
 from unigrad.kernel.base.bank import BankLanes
 from unigrad.kernel.base.rules import copy_vectors
 from unigrad.kernel.compiler import State, Step, compiled, flat, stack
@@ -38,7 +38,9 @@ def new_cascade(
     )
 
 
-def cascade_predict(state: CascadeLanes, mom: MoMLanes, panel: Panel, bank: BankLanes) -> list[Step]:
+def cascade_predict(
+    state: CascadeLanes, mom: MoMLanes, panel: Panel, bank: BankLanes
+) -> list[Step]:
     """The steps that find the weights of round t, from the base learners' decisions in it."""
     conference = len(state.mixture) > 0
     return [

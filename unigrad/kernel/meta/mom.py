@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from unigrad.kernel.algebra import dot
 from unigrad.arrays import Array
+from unigrad.kernel.algebra import dot
 from unigrad.kernel.compiler import State, compiled, flat, vectorised
 from unigrad.kernel.compiler.lanes import WIDTH, sum_of
 from unigrad.kernel.meta.blocks import in_blocks, in_line
 from unigrad.kernel.meta.msmwc import (
-    BIAS,
     charged,
     exponentials,
     hinted,
@@ -45,17 +44,7 @@ class MoMLanes(State):
     mid_work: Array  # a row for each of a group of middle learners
 
 
-def middle_count(horizon: int) -> int:
-    """M = ⌈log₂T⌉, and at least one."""
-    return max(1, (horizon - 1).bit_length())
-
-
-def top_rates(c0: float, count: int) -> Array:
-    """ε_j = 1 / (C₀ 2^j) for j = 1 … M. The j-th middle learner uses twice that."""
-    return 1 / (c0 * 2.0 ** np.arange(1, count + 1))
-
-
-def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> MoMLanes:
+def new_mom(experts: int, rate: Array, *, bias: float, rows: int) -> MoMLanes:
     """With a middle learner for each of the top layer's rates."""
     count, lanes = len(rate), np.arange(WIDTH)
     top, middle = in_blocks(8, count), in_blocks(2 * rows + _GROUP, experts)
@@ -88,7 +77,9 @@ def new_mom(experts: int, rate: Array, *, bias: float = BIAS, rows: int = 1) -> 
 def lengths(state: MoMLanes) -> dict[str, int]:
     """The fields that make up the state, and how many numbers the blocks of each hold."""
     counts = {"top": len(state.mid_weight), "mid": state.experts}
-    kept = (name for name in MoMLanes.__annotations__ if name[:3] in counts and name not in _DERIVED)
+    kept = (
+        name for name in MoMLanes.__annotations__ if name[:3] in counts and name not in _DERIVED
+    )
     return {name: counts[name[:3]] for name in kept}
 
 
@@ -125,7 +116,7 @@ def predict_top(state: MoMLanes, weight: Array) -> None:
     for j in range(len(q_mid)):  # Eq. (3.16)
         expected = sum_of(dot(row_of(state.mid_hint, j), q_mid[j]))
         flat(m_top)[j] = expected + flat(state.top_correction)[j]
-    msmwc_predict(state.top_rate, False, state.top_log_anchor, m_top, q_top, state.top_work)
+    msmwc_predict(state.top_rate, state.top_log_anchor, m_top, q_top, state.top_work)
     for j in range(len(q_mid)):
         p, share, first = row_of(weight, j), flat(q_top)[j], j < len(weight)
         for b in range(len(p)):
@@ -146,4 +137,4 @@ def mom_update(state: MoMLanes) -> None:
     for j in range(len(q)):
         lower(log_q_hat[j], peak[j])
     loss, hint = state.top_loss, state.top_hint
-    msmwc_update(state.top_rate, False, bias, state.top_log_anchor, loss, hint, state.top_work)
+    msmwc_update(state.top_rate, bias, state.top_log_anchor, loss, hint, state.top_work)

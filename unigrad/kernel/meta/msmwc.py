@@ -12,12 +12,10 @@ The experts sit in blocks of eight lanes. A lane that is left over has the log w
 
 import math
 
-from unigrad.kernel.algebra import dot, largest
 from unigrad.arrays import Array
+from unigrad.kernel.algebra import dot, largest
 from unigrad.kernel.compiler import vectorised
 from unigrad.kernel.compiler.lanes import exp, larger, max_of, sum_of
-
-BIAS = 16.0  # b = 16 ε (ℓ − m)²
 
 
 @vectorised
@@ -61,17 +59,15 @@ def lower(log_weight: Array, amount: float) -> None:
 
 
 @vectorised
-def normalise(rate: Array, equal: bool, log_weight: Array, peak: float, weight: Array) -> None:
+def normalise(rate: Array, log_weight: Array, peak: float, weight: Array) -> None:
     """Subtract εᵢν from each log weight, with the multiplier ν that makes the weights sum to 1.
 
     The logarithm of the sum is convex and decreasing in ν, so Newton's method finds ν from any
-    start. With `equal` rates, dividing the weights by their sum does it, and the logarithms stay.
+    start.
     """
     total = 1.0
     for _ in range(200):
         total = exponentials(log_weight, peak, weight)
-        if equal:
-            break
         log_sum = peak + math.log(total)
         multiplier = log_sum * total / sum_of(dot(rate, weight))
         for b in range(len(weight)):
@@ -88,20 +84,14 @@ def normalise(rate: Array, equal: bool, log_weight: Array, peak: float, weight: 
 
 
 @vectorised
-def msmwc_predict(
-    rate: Array, equal: bool, log_anchor: Array, hint: Array, weight: Array, work: Array
-) -> None:
+def msmwc_predict(rate: Array, log_anchor: Array, hint: Array, weight: Array, work: Array) -> None:
     """p_t = argmin ⟨m_t, p⟩ + D_ψ(p, p̂_t)."""
-    normalise(rate, equal, work, hinted(rate, equal, log_anchor, hint, work), weight)
+    normalise(rate, work, hinted(rate, False, log_anchor, hint, work), weight)
 
 
 @vectorised
 def msmwc_update(
-    rate: Array, equal: bool, bias: float, log_anchor: Array, loss: Array, hint: Array, work: Array
+    rate: Array, bias: float, log_anchor: Array, loss: Array, hint: Array, work: Array
 ) -> None:
     """p̂_{t+1} = argmin ⟨ℓ_t + b_t, p⟩ + D_ψ(p, p̂_t)."""
-    peak = charged(rate, equal, bias, log_anchor, loss, hint)
-    if equal:
-        lower(log_anchor, peak)
-    else:
-        normalise(rate, equal, log_anchor, peak, work)
+    normalise(rate, log_anchor, charged(rate, False, bias, log_anchor, loss, hint), work)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from unigrad.kernel.algebra import distance_squared, dot_difference
 from unigrad.arrays import Array, Indices
+from unigrad.kernel.algebra import distance_squared, dot_difference
 from unigrad.kernel.base.bank import BankLanes
 from unigrad.kernel.compiler import State, compiled, flat, stack, vectorised
 from unigrad.kernel.compiler.lanes import sum_of

@@ -1,17 +1,26 @@
-"""Optimistic-Adapt-ML-ProdLanes, Eq. (4.5), and its anytime form, Eqs. (6.10) and (6.13)."""
+"""`unigrad.meta.prod` in lanes."""
 
 import math
 
 import numpy as np
 
-from unigrad.kernel.algebra import dot
 from unigrad.arrays import Array
+from unigrad.kernel.algebra import dot
 from unigrad.kernel.compiler import State, compiled, vectorised
-from unigrad.kernel.compiler.lanes import WIDTH, Lanes, exp, larger, max_of, smaller, sqrt, sum_of, where
+from unigrad.kernel.compiler.lanes import (
+    WIDTH,
+    Lanes,
+    exp,
+    larger,
+    max_of,
+    smaller,
+    sqrt,
+    sum_of,
+    where,
+)
 from unigrad.kernel.meta.blocks import in_blocks, in_line
+from unigrad.meta.prod import ANYTIME_FLOOR, GrowingProd, Prod
 
-CAP = 1 / 8  # of Eq. (4.7)
-ANYTIME_FLOOR = 5.0  # of Eq. (6.12)
 PER_EXPERT = "log_potential", "variance", "rate", "optimism", "weight"
 
 
@@ -32,30 +41,20 @@ class ProdLanes(State):
     weight: Array  # p
 
 
-def new_prod(
-    experts: int,
-    *,
-    hopeful: int,
-    anytime: bool = False,
-    cap: float = CAP,
-    boost: float = 1.0,
-    span: float = 1.0,
-    follow_range: bool = False,
-) -> ProdLanes:
-    """W₀ = 1/N with Eq. (4.7), or W₀ = 1 with Eq. (6.12). `boost` multiplies ε²."""
-    numerator = boost if anytime else boost * math.log(max(experts, 2))
+def new_prod(prod: Prod) -> ProdLanes:
+    """The hopeful experts of `prod` come first."""
+    experts, anytime, boost = len(prod.p), isinstance(prod, GrowingProd), prod.boost
     hopes, log_W, variance, rate, optimism, weight = in_blocks(6, experts)
     log_W[:] = -math.inf
-    in_line(log_W, experts)[:] = 0.0 if anytime else -math.log(experts)
-    in_line(hopes, hopeful)[:] = 1.0
+    in_line(log_W, experts)[:], in_line(hopes, experts)[:] = prod.log_W, prod.hopeful
     state = ProdLanes(
-        cap=math.inf if anytime else float(cap),
-        numerator=float(numerator),
+        cap=math.inf if anytime else float(prod.cap),
+        numerator=float(boost if anytime else boost * math.log(max(experts, 2))),
         floor=ANYTIME_FLOOR * boost if anytime else 0.0,
         hopeful=hopes,
-        leading=-(-hopeful // WIDTH),
-        follow_range=follow_range,
-        span=np.array([float(span)]),
+        leading=math.ceil(prod.hopeful.sum() / WIDTH),
+        follow_range=prod.follow_range,
+        span=np.array([float(prod.span)]),
         log_potential=log_W,
         variance=variance,
         rate=rate,

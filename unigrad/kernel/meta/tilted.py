@@ -1,9 +1,8 @@
 """Tilted exponential weights: the meta learner of MetaGrad and Maler."""
 
-from unigrad.kernel.algebra import distance_squared, dot_difference, largest
 from unigrad.arrays import Array
-from unigrad.kernel.base.bank import BankLanes
-from unigrad.kernel.base.rules import INVERSE_TIME, NEWTON
+from unigrad.kernel.algebra import distance_squared, dot_difference, largest
+from unigrad.kernel.base.bank import INVERSE_TIME, NEWTON, BankLanes
 from unigrad.kernel.compiler import State, compiled
 from unigrad.kernel.compiler.lanes import exp, sum_of, where
 from unigrad.kernel.meta.panel import Panel, to_experts

@@ -1,9 +1,9 @@
-"""Plays one of our learners a round at a time, on a loss that is chosen only in that round."""
+"""Plays a compiled learner a round at a time, on a loss that is chosen only in that round."""
 
 import numpy as np
 
-from unigrad import Learner
-from unigrad.loop import Loop
+from unigrad.kernel import Compiled
+from unigrad.learner import Learner
 from unigrad.losses.tabulated import Tabulated
 
 
@@ -18,12 +18,11 @@ class Stepper:
         like.check_domain(learner.domain)
         self.entries = np.append(like.table.rows[0], like.table.targets[0])
         self.row, self.target = self.entries[:-1], self.entries[-1:]
-        self._table = like.table._replace(rows=self.row[None], targets=self.target)
-        self._learner, self._loop = learner, Loop(learner, self._table, np.zeros(3))
+        table = like.table._replace(rows=self.row[None], targets=self.target)
+        assert isinstance(learner.player, Compiled)
+        self._learner, self._step = learner, learner.player.stepper(table, learner.longest)
 
     def __call__(self) -> None:
-        learner = self._learner
-        if learner._state is not self._loop.state:  # the anytime bank has grown
-            self._loop = Loop(learner, self._table, np.zeros(3))
-        learner._require_rounds(1)
-        self._loop(0, 1)
+        self._learner._require_rounds(1)
+        if (refused := self._step()) is not None:
+            self._learner._refuse(refused)
