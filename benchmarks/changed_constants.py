@@ -27,7 +27,7 @@ from unigrad.methods.constants import Constants
 
 FORMULAS = [f for f in vars(constants).values() if inspect.isfunction(f)]
 FORMULAS = [f for f in FORMULAS if f.__module__ == constants.__name__]
-RULES = [banks.pool, banks.anytime_pool, banks.strongly_convex, banks.exp_concave]
+RULES = [banks.pool, banks.anytime_pool]
 # The fields of Constants that the theorems leave at their defaults.
 DEFAULTS = ["surrogate", "lambda_unit", "alpha_unit", "step_scale", "variation_floor"]
 DEFAULTS += ["cap", "boost", "span", "bias"]

@@ -20,16 +20,16 @@ from adversaries import CLASSES
 from checks import select, verify
 from checks.paper import CLAIMS
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.methods import assembly
 from unigrad.methods.banks import anytime_pool, convex, pool, universal
+from unigrad.methods.catalogue import METHODS
 
 THEOREM_4, THEOREM_8 = "thm:unigrad-bregman-1grad", "thm:anytime"
-assemble = assembly.assemble
 
 
 class Fault(NamedTuple):
     name: str
     target: str
+    """A function in `unigrad.methods.banks`, or "bank" for that of bregman++."""
     stand_in: Callable[..., Any]
     kind: str | None
     theorem: str = THEOREM_4
@@ -40,54 +40,58 @@ def without(kind: str) -> Fault:
     def bank(*arguments):
         return [member for member in universal(*arguments) if member.kind != kind]
 
-    return Fault(f"no {kind} learner", "banks.universal", bank, kind)
+    return Fault(f"no {kind} learner", "bank", bank, kind)
 
 
 def guesses(keep: Callable[[float, int], bool]) -> Callable[[int], list[float]]:
     return lambda horizon: [guess for guess in pool(horizon) if keep(guess, horizon)]
 
 
-def never_hopeful(setting, bank):
-    return dataclasses.replace(assemble(setting, bank), optimistic=False)
+def never_hopeful(setting):
+    for base in (bank := universal(setting)):
+        base.optimistic = False
+    return bank
 
 
-def longest_step(setting, optimistic):
-    return convex(setting, optimistic)._replace(slope=1e9)
+def longest_step(setting, optimistic=True):
+    (base,) = convex(setting, optimistic)
+    base.reach = 1e9
+    return [base]
 
 
 FAULTS = [
     without(EXP_CONCAVE),
     without(STRONGLY_CONVEX),
     without(CONVEX),
-    Fault("pool ends at 1/√T", "banks.pool", guesses(lambda g, T: g <= T**-0.5), STRONGLY_CONVEX),
+    Fault("pool ends at 1/√T", "pool", guesses(lambda g, T: g <= T**-0.5), STRONGLY_CONVEX),
     Fault(
         "pool ends at 1/√T, exp-concave",
-        "banks.pool",
+        "pool",
         guesses(lambda g, T: g <= T**-0.5),
         EXP_CONCAVE,
     ),
-    Fault("pool starts at 1/2", "banks.pool", guesses(lambda g, T: g >= 0.5), STRONGLY_CONVEX),
-    Fault("base learners without optimism", "assembly.assemble", never_hopeful, CONVEX),
-    Fault("no optimism, strongly convex", "assembly.assemble", never_hopeful, STRONGLY_CONVEX),
-    Fault("convex step that ignores V_T", "banks.convex", longest_step, CONVEX),
+    Fault("pool starts at 1/2", "pool", guesses(lambda g, T: g >= 0.5), STRONGLY_CONVEX),
+    Fault("base learners without optimism", "bank", never_hopeful, CONVEX),
+    Fault("no optimism, strongly convex", "bank", never_hopeful, STRONGLY_CONVEX),
+    Fault("convex step that ignores V_T", "convex", longest_step, CONVEX),
     Fault(
         "anytime pool that never grows",
-        "banks.anytime_pool",
+        "anytime_pool",
         lambda t: [1.0],
         STRONGLY_CONVEX,
         THEOREM_8,
     ),
-    Fault("convex learner alone", "banks.pool", lambda horizon: [], EXP_CONCAVE),
+    Fault("convex learner alone", "pool", lambda horizon: [], EXP_CONCAVE),
     Fault(
         "anytime guess 2^−i from round 2^(16i)",
-        "banks.anytime_pool",
+        "anytime_pool",
         lambda t: anytime_pool(int(t ** (1 / 16))),
         STRONGLY_CONVEX,
         THEOREM_8,
     ),
     Fault(
         "anytime guess 2^−i from round 4^i",
-        "banks.anytime_pool",
+        "anytime_pool",
         lambda t: anytime_pool(math.isqrt(t)),
         None,
         THEOREM_8,
@@ -95,7 +99,7 @@ FAULTS = [
     ),
     Fault(
         "pool starts at 1/√T",
-        "banks.pool",
+        "pool",
         guesses(lambda g, T: g >= T**-0.5),
         None,
         why_harmless="for λ below 1/√T the convex learner's √V_T is already below 1/λ",
@@ -107,7 +111,11 @@ def catcher(fault: Fault) -> str:
     """The first claim of the fault's theorem, in its class, that is refuted. Or else nothing."""
     kinds = CLASSES if fault.kind is None else [fault.kind]
     names = [f"{fault.theorem}/{group}{kind}" for group in ("rate/", "") for kind in kinds]
-    with mock.patch(f"unigrad.methods.{fault.target}", fault.stand_in):
+    planted = mock.patch(f"unigrad.methods.banks.{fault.target}", fault.stand_in)
+    if fault.target == "bank":
+        changed = dataclasses.replace(METHODS["bregman++"], bank=fault.stand_in)
+        planted = mock.patch.dict(METHODS, {"bregman++": changed})
+    with planted:
         claims = (claim for name in names for claim in select(CLAIMS, [name]))
         refuted = (found for found in map(verify, claims) if found.verdict == "refuted")
         result = next(refuted, None)

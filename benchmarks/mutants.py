@@ -1,9 +1,9 @@
-"""Plants each bug in a copy of the product, and asks the paper's claims alone to catch it.
+"""Plants each bug in a copy of the reference, and asks the paper's claims alone to catch it.
 
     python -m benchmarks.mutants [WORDS ...] [--jobs N]
 
 A bug is caught when a claim that should hold is refuted at quick effort and seed 0. A claim that
-merely crashes or becomes inconclusive does not count. Each bug costs a fresh compilation.
+merely crashes or becomes inconclusive does not count.
 """
 
 import os
@@ -49,11 +49,15 @@ def plant(bug: Bug, folder: Path) -> None:
     path.write_text(source.replace(bug.right, bug.wrong), encoding="utf-8")
 
 
-def catcher(bug: Bug, **environment: str) -> str:
+def catcher(bug: Bug) -> str:
     """The first claim that refutes the product with this bug in it, or nothing."""
     with tempfile.TemporaryDirectory() as folder:
         plant(bug, Path(folder))
-        settings = os.environ | {"UNIGRAD_CACHE": folder, "OMP_NUM_THREADS": "1"} | environment
+        settings = os.environ | {
+            "UNIGRAD_ENGINE": "numpy",
+            "OMP_NUM_THREADS": "1",
+            "PYTHONPATH": folder,
+        }
         command = [sys.executable, "-c", FIRST_REFUTED]
         done = subprocess.run(command, cwd=folder, env=settings, capture_output=True, text=True)
     if done.returncode:

@@ -6,22 +6,34 @@ Times are processor time after compilation, the best of several. The loss is log
 ball. The paper's files are found through UNIGRAD_DATA.
 """
 
+import functools
 import platform
 import time
 import tracemalloc
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import softmax
 from threadpoolctl import threadpool_limits
 
 import unigrad
-from benchmarks import baseline
-from tests.transcription import transcribe
+from adversaries import Arena, sequence
 from unigrad.experiments import Problem, on_data
 from unigrad.losses import Linear
 
 T = 10_000
 METHODS = ("bregman++", "correct++")
+
+
+class Hedge:
+    def __init__(self, experts: int) -> None:
+        self.total = np.zeros(experts)
+
+    def predict(self, hint: np.ndarray) -> np.ndarray:
+        return softmax(-(self.total + hint))
+
+    def update(self, losses: np.ndarray) -> None:
+        self.total += losses
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -40,7 +52,6 @@ def problem(name: str, rounds: int = T, loss: str = "logistic") -> Problem:
 def against_numpy(name: str, method: str) -> None:
     p = problem(name)
     trace, found = unigrad.run(p.learner(method), p.losses), []
-    arguments = method, p.losses.table.rows, T, p.lipschitz, p.smoothness
 
     def from_python() -> None:
         learner = p.learner(method)
@@ -49,7 +60,7 @@ def against_numpy(name: str, method: str) -> None:
 
     # The three take turns, so that a change in the machine's speed meets them all.
     works = [
-        lambda: found.append(baseline.run(*arguments)),
+        lambda: found.append(unigrad.run(p.learner(method, engine="numpy"), p.losses).decisions),
         lambda: unigrad.run(p.learner(method), p.losses),
         from_python,
     ]
@@ -61,20 +72,14 @@ def against_numpy(name: str, method: str) -> None:
     )
 
 
-def against_cvxpy(method: str, rounds: int = 10) -> None:
-    p = problem("svmguide1")
-    literal = transcribe(method, p.domain.to_json(), T, p.lipschitz, p.smoothness)
-
-    def play() -> None:
-        for t in range(rounds):
-            literal.predict()
-            literal.update(lambda x, t=t: p.losses.gradient(t, np.asarray(x)))
-
-    slow, fast = (
-        seconds(play) / rounds,
-        seconds(lambda: unigrad.run(p.learner(method), p.losses)) / T,
-    )
-    print(f"{method:10} cvxpy transcription {slow * 1e3:.0f} ms a round ({slow / fast:,.0f}×)")
+def a_variant() -> None:
+    """With a meta learner of one's own, at d = 2 and T = 2¹⁴, as a rate claim plays it."""
+    for family in ("rademacher", "rotation", "burst"):
+        case = sequence(family, Arena(unigrad.Ball(2), "convex"), 2**14)
+        given = {"horizon": 2**14, "lipschitz": case.lipschitz, "smoothness": case.smoothness}
+        learner = unigrad.make("bregman++", case.domain, meta=Hedge, **given)
+        cost = seconds(functools.partial(unigrad.run, learner, case.losses), 1)
+        print(f"bregman++ under Hedge, on {family}: {cost / 2**14 * 1e6:.0f} µs a round")
 
 
 def long_runs() -> None:
@@ -93,7 +98,7 @@ def long_runs() -> None:
     print(f"ten times the rounds take {times[1] / times[0]:.1f} times as long")
     # The same rounds with every inverse and projection from a fresh factorisation.
     p = problem("svmguide1", 10**5)
-    fresh = baseline.run("bregman++", p.losses.table.rows, 10**5, p.lipschitz, p.smoothness)
+    fresh = unigrad.run(p.learner("bregman++", engine="numpy"), p.losses).decisions
     drift = np.abs(unigrad.run(p.learner("bregman++"), p.losses).decisions - fresh).max()
     print(f"over 10⁵ rounds, decisions differ from freshly factorised ones by {drift:.0e}")
 
@@ -127,8 +132,7 @@ def main() -> None:
     for name in ("svmguide1", "ijcnn1"):
         for method in METHODS:
             against_numpy(name, method)
-    # Correct's top weights start as low as 4⁻¹⁴ at this horizon, beyond the solver's accuracy.
-    against_cvxpy("bregman++")
+    a_variant()
     inactive_constraint()
     comparator()
     long_runs()

@@ -35,6 +35,13 @@ def wants_function(learner: OnlineLearner) -> bool:
     return not getattr(learner, "one_gradient", True)
 
 
+def require_learner(part: Any) -> None:
+    if isinstance(part, type):
+        raise ValueError(f"A part is an object, and this is the class {part.__name__}. Call it.")
+    if not (hasattr(part, "predict") and hasattr(part, "update")):
+        raise ValueError(f"Each part needs predict and update methods, which {part!r} lacks.")
+
+
 class MetaLearner(Protocol):
     """The rows of `points` are the base learners' decisions x_{t,i}."""
 
@@ -66,8 +73,7 @@ class Ensemble:
         self.bases, self.meta, self.surrogates = list(bases), meta, list(surrogates or ())
         self.one_gradient, self.rounds = surrogates is not None, 0
         for part in (*self.bases, meta):
-            if not (hasattr(part, "predict") and hasattr(part, "update")):
-                raise ValueError(f"Each part needs predict and update, which {part!r} lacks.")
+            require_learner(part)
         if not self.bases or len(set(map(id, self.bases))) < len(self.bases):
             raise ValueError("An ensemble needs a base learner, and takes each only once.")
         if self.one_gradient and len(self.surrogates) != len(self.bases):

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from typing import Any, NoReturn, TypeGuard
@@ -250,7 +251,10 @@ def _engine(asked: str | None, domain: Domain, **parts: Any) -> str:
         own += [] if part is None else [f"{name}="]
     if own and asked == "compiled":
         raise ValueError(f"The compiled engine does not take {own[0]}. Leave engine= out.")
-    return asked or ("numpy" if own else "compiled")
+    by_default = os.environ.get("UNIGRAD_ENGINE") or "compiled"
+    if by_default not in _MATRICES:
+        raise ValueError(f"UNIGRAD_ENGINE must be numpy or compiled, not {by_default!r}.")
+    return asked or ("numpy" if own else by_default)
 
 
 def with_overrides(constants: Constants, overrides: dict[str, Any]) -> Constants:

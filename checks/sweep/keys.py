@@ -4,6 +4,7 @@ import functools
 import hashlib
 import itertools
 import json
+import os
 import platform
 import stat
 import time
@@ -42,6 +43,7 @@ def digest(value: Any) -> str:
 @functools.cache
 def _versions() -> dict[str, str | None]:
     versions: dict[str, str | None] = {"Python": platform.python_version()}
+    versions["UNIGRAD_ENGINE"] = os.environ.get("UNIGRAD_ENGINE")
     for library in _LIBRARIES:
         try:
             versions[library] = metadata.version(library)

@@ -1,6 +1,7 @@
 """Learners that each release saved or pickled in mid-run, and what it then played with them."""
 
 import copy
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -31,11 +32,11 @@ def test_a_released_learner_goes_on_as_it_did(stored, method, tmp_path):
         assert np.abs(played - stored[f"{method}.decisions"]).max() < 1e-12
 
 
-@pytest.mark.parametrize("name", unigrad.meta.__all__)
+@pytest.mark.parametrize("name", ["AnytimeProd", "MsMwC", "MsMwCOverMsMwC", "OptimisticProd"])
 def test_a_released_expert_learner_goes_on_as_it_did(stored, name, tmp_path):
     learner, weights = opened(stored[f"{name}.pickled"], tmp_path), []
     for losses in stored["table"][6:]:
         learner.update(losses)
         weights.append(learner.predict(losses))
-        learner = copy.deepcopy(learner)
+        learner = opened(np.frombuffer(pickle.dumps(learner), np.uint8), tmp_path)
     assert np.abs(weights - stored[f"{name}.weights"]).max() < 1e-14

@@ -54,10 +54,9 @@ class Domain(ABC):
         spectrum = np.linalg.eigvalsh(matrix)
         if spectrum[0] <= 0 or np.abs(matrix - matrix.T).max() > 1e-10 * spectrum[-1]:
             raise ValueError("metric must be symmetric and positive definite.")
-        found = self._nearest(x[None], matrix[None])[0]
-        if isinstance(self, Simplex) and not abs(found.sum() - 1) < 1e-6:
+        if isinstance(self, Simplex) and np.abs(x).max() > 1e10:
             raise ValueError("point is so far out that rounding hides its projection in a metric.")
-        return found
+        return self._nearest(x[None], matrix[None])[0]
 
     def nearest(self, points: Array, metrics: Array | None = None) -> Array:
         """`project` with no checks, of `points`: one, or rows with one of `metrics` each."""

@@ -1,12 +1,12 @@
 """The methods by name: each is a bank, a meta learner, and true gradients or surrogates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from unigrad.base.bank import EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.ensemble import Ensemble, MetaLearner, Surrogate
+from unigrad.ensemble import Ensemble, MetaLearner, Surrogate, require_learner
 from unigrad.meta.linear import OnLinearLosses
 from unigrad.methods import banks, constants, layers, practical, rivals
 from unigrad.methods.anytime import AnytimeEnsemble
@@ -54,10 +54,14 @@ class Method:
     ) -> Ensemble:
         """The method before round 1. `meta` and `bases` replace parts, as in `make`."""
         own = self.bank(setting)
-        bank = own if bases is None else list(bases(own.copy()))
+        bank = own if bases is None else bases(own.copy())
+        if not isinstance(bank, Iterable):
+            raise ValueError(f"bases must return a list of learners, not {bank!r}.")
+        bank = list(bank)
         if meta is not None:
+            require_learner(experts := meta(len(bank)))
             scale = 2 * setting.lipschitz * setting.domain.diameter
-            weights: MetaLearner = OnLinearLosses(meta(len(bank)), setting.domain, scale)
+            weights: MetaLearner = OnLinearLosses(experts, setting.domain, scale)
         elif bank and (bases is None or self.meta in _OVER_ANY_BANK):
             weights = self.meta(setting, bank)
         else:

@@ -20,9 +20,14 @@ import numpy as np
 from unigrad import arguments, meta
 from unigrad.domains import Ball, Box, Simplex
 from unigrad.learner import Learner
+from unigrad.meta.mom import MoM
+from unigrad.meta.msmwc import MultiScale
+from unigrad.meta.prod import GrowingProd, Prod
 from unigrad.storage import learners
 
-_OURS = {*meta.__all__, "Learner", "UniGradClassifier", "UniGradRegressor"}
+_EXPERTS = "AnytimeProd", "MsMwC", "MsMwCOverMsMwC", "OptimisticProd"
+_RULES = {rule.__name__: rule for rule in (GrowingProd, MoM, MultiScale, Prod)}
+_OURS = {*_EXPERTS, "Learner", "UniGradClassifier", "UniGradRegressor"}
 # The fields of the tuples in which 0.1.0 kept a state. A dash is a field that is not needed.
 _TUPLES = {
     "Ensemble": "- - - - decision gradient weight loss - bank prod cascade mom tilted",
@@ -36,8 +41,8 @@ _TUPLES = {
     "Tilted": "- - rate log_weight",
 }
 _ADMITTED = {
-    "unigrad": {*_OURS, *_TUPLES, "Ball", "Box", "Simplex", "Region", "Workspace", "Member"}
-    | {"Setting", "Constants", "Stream", "Frame", "Moments", "Survey", "_Standardiser"},
+    "unigrad": {*_OURS, *_TUPLES, *_RULES, "Ball", "Box", "Simplex", "Region", "Workspace"}
+    | {"Member", "Setting", "Constants", "Stream", "Frame", "Moments", "Survey", "_Standardiser"},
     "numpy": {"ndarray", "dtype", "scalar", "_reconstruct", "_frombuffer", "MT19937"}
     | {"__randomstate_ctor", "__bit_generator_ctor", "SeedSequence", "__pyx_unpickle_SeedSequence"},
     # How the older protocols spell bytes and objects, and how joblib spells an array.
@@ -163,26 +168,54 @@ def _of_numpy(name: str, args: Any, state: Any) -> Any:
 
 def _ours(name: str, args: Any, state: Any) -> Any:
     """A domain, a learner or an estimator. Any other class of ours becomes its fields."""
+    if (name in _RULES and not args) or (name in _EXPERTS and "rule" in state):
+        made: Any = object.__new__(_RULES.get(name) or getattr(meta, name))
+        vars(made).update(state)
+        return made
     if name in _TUPLES:
         return dict(_named(name, args))
     if name in ("Ball", "Box", "Simplex"):
-        _, radius, lower, upper, _ = state["region"]
+        state |= dict(zip(("radius", "lower", "upper"), state.get("region", ())[1:], strict=False))
         if name == "Box":
-            return Box(lower, upper)
-        return Ball(state["dim"], radius) if name == "Ball" else Simplex(state["dim"])
+            return Box(state["lower"], state["upper"])
+        return Ball(state["dim"], state["radius"]) if name == "Ball" else Simplex(state["dim"])
     if name == "Learner":
+        if "_state" not in state:
+            raise ForeignClassError("holds a learner with parts of your own. Open it with pickle.")
         setting = with_preset(state["setting"])
         header = setting | {"domain": setting["domain"].to_json(), "rounds": state["rounds"]}
+        header["engine"] = state.get("engine", "compiled")
         return learners.rebuilt(header, state["_state"])
-    if name in meta.__all__:
-        # MsMwC of 0.1.0 kept its arrays as attributes.
-        arrays = state.get("_state") or {key.lstrip("_"): value for key, value in state.items()}
-        arguments.count("experts", state["experts"])
-        arguments.finite("rate", arrays.get("top_rate", arrays.get("rate")), (None,))
-        learner = object.__new__(getattr(meta, name))
-        learner.__setstate__(state | {"_state": arrays})
-        return learner
+    if name in _EXPERTS:
+        return _experts(name, state)
     return _estimator(name, state) if name in _OURS else state or args
+
+
+def _experts(name: str, state: dict[str, Any]) -> Any:
+    """A learner of expert advice, from the arrays of the compiled one."""
+    # MsMwC of 0.1.0 kept its arrays as attributes.
+    old = state.get("_state") or {key.lstrip("_"): value for key, value in state.items()}
+    N = arguments.count("experts", state["experts"])
+    made: Any
+    if name == "MsMwC":
+        made = meta.MsMwC(old["rate"])
+        _fill(made.rule, old, log_anchor="log_anchor", m="hint", p="weight")
+    elif name == "MsMwCOverMsMwC":
+        made, rates = meta.MsMwCOverMsMwC(N, 1), arguments.finite("rate", old["top_rate"], (None,))
+        made.rule = MoM(N, rates)
+        _fill(made.rule.top, old, log_anchor="top_log_anchor", m="top_hint", p="top_weight")
+        _fill(made.rule.middle, old, log_anchor="mid_log_anchor", m="mid_hint", p="mid_weight")
+    else:
+        made = getattr(meta, name)(N)
+        _fill(made.rule, old, log_W="log_potential", variance="variance", eps="rate")
+        _fill(made.rule, old, m="optimism", p="weight")
+    made._predicted = state["_predicted"]
+    return made
+
+
+def _fill(rule: Any, old: dict[str, Any], **names: str) -> None:
+    for new, name in names.items():
+        setattr(rule, new, np.broadcast_to(old[name], getattr(rule, new).shape).astype(np.float64))
 
 
 def _named(kind: str, fields: Any) -> Iterator[tuple[str, Any]]:

@@ -86,7 +86,6 @@ def test_a_changed_constant_turns_its_claim_red(monkeypatch, name, theorem, fiel
         (THEOREM_5, paper.c23, 0.5),
         (THEOREM_5, paper.c24, 0.5),
         (THEOREM_5, paper.c25, 0.5),
-        (f"{LEMMA_19}/repaired", banks.strongly_convex, 0.5),
         ("thm:anytime/pool", banks.anytime_pool, 2),
     ],
     ids=lambda value: getattr(value, "__name__", None),

@@ -72,14 +72,8 @@ def test_skipping_gives_what_playing_every_round_does(promise, centred, constant
 
 
 def test_a_skip_without_the_bias_would_be_noticed(monkeypatch):
-    lull, skip = Lull(15, 2048), skipping._skip
-
-    def forgetful(learner, *rest):
-        before = learner._state.mom.top_log_anchor.copy()
-        skip(learner, *rest)
-        learner._state.mom.top_log_anchor[:] = before
-
-    monkeypatch.setattr(skipping, "_skip", forgetful)
+    lull = Lull(15, 2048)
+    monkeypatch.setattr(skipping, "_top_after", lambda state, *_: state["mom.top_log_anchor"])
     setting = setting_of(THEOREM_3, lull, **FAST)
     assert played_regret(setting, lull) != pytest.approx(every_round(setting, lull), rel=0.1)
 

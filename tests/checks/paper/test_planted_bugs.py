@@ -15,4 +15,4 @@ def test_each_bug_still_fits_the_source(bug, tmp_path):
 @pytest.mark.parametrize("name", ["newton: Euclidean projection", "base: clock one round late"])
 def test_the_claims_catch_a_planted_bug(name):
     bug = next(bug for bug in BUGS if bug.name == name)
-    assert catcher(bug, NUMBA_DISABLE_JIT="1").startswith("one-round/mirror-descent")
+    assert catcher(bug).startswith("one-round/mirror-descent")

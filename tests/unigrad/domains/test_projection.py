@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.transcription.argmins import FeasibleSet
+from tests.unigrad.argmins import FeasibleSet
 from tests.unigrad.problems import DOMAINS
 from tests.unigrad.strategies import SEEDS, domains, magnitudes
 

@@ -110,7 +110,7 @@ class Half(Ball):
 @pytest.mark.parametrize(
     "use",
     [
-        lambda domain: unigrad.make("ogd", domain, lipschitz=1),
+        lambda domain: unigrad.make("ogd", domain, lipschitz=1, engine="compiled"),
         lambda domain: unigrad.best_fixed(unigrad.losses.Linear([[1.0, 1.0]]), domain),
         Arena,
     ],

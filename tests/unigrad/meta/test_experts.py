@@ -1,12 +1,11 @@
-"""The meta learners on their own, against their transcriptions and their guarantees."""
+"""The meta learners on their own, against cvxpy and their guarantees."""
 
 import math
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
-from tests.transcription import meta_learners as slow
+from tests.unigrad.argmins import entropic_step
 from unigrad.meta import AnytimeProd, MsMwC, MsMwCOverMsMwC, OptimisticProd
 
 LEARNERS = {
@@ -18,54 +17,37 @@ LEARNERS = {
 
 
 def test_msmwc_agrees_with_cvxpy():
-    rates, prior = np.array([0.4, 0.1, 0.02, 0.2]), np.array([0.1, 0.2, 0.3, 0.4])
-    ours, theirs = MsMwC(rates, 5 * prior), slow.MsMwC(rates, prior)
+    rates, anchor = np.array([0.4, 0.1, 0.02, 0.2]), np.array([0.1, 0.2, 0.3, 0.4])
+    ours = MsMwC(rates, 5 * anchor)
     for hint, loss in np.random.default_rng(0).uniform(-1, 1, (8, 2, 4)):
-        theirs.look_ahead(hint)
-        assert ours.predict(hint) == pytest.approx(theirs.q, abs=1e-9)
+        assert ours.predict(hint) == pytest.approx(entropic_step(hint, anchor, rates), abs=1e-9)
         ours.update(loss)
-        theirs.learn(loss)
+        anchor = entropic_step(loss + 16 * rates * (loss - hint) ** 2, anchor, rates)
 
 
-def test_two_layers_agree_with_cvxpy():
-    ours, (top, mids) = MsMwCOverMsMwC(4, horizon=8, c0=4.0), slow.two_layers(3, 4, 4.0)
+def test_two_layers_are_an_msmwc_over_others():
+    rates = 1 / (4 * 2.0 ** np.arange(1, 4))
+    top, mids = MsMwC(rates, rates**2), [MsMwC([2 * rate] * 4) for rate in rates]
+    ours = MsMwCOverMsMwC(4, horizon=8, c0=4.0)
     for hint, loss in np.random.default_rng(0).uniform(-1, 1, (8, 2, 4)):
-        for mid in mids:
-            mid.look_ahead(hint)
-        q = np.array([mid.q for mid in mids])
-        top.look_ahead(q @ hint)
-        assert ours.predict(hint) == pytest.approx(top.q @ q, abs=1e-9)
-        assert ours.top_weights == pytest.approx(top.q, abs=1e-9)
-        assert ours.mid_weights == pytest.approx(q, abs=1e-9)
-        ours.update(loss)
-        top.learn(q @ loss)
-        for mid in mids:
-            mid.learn(loss)
+        q = np.array([mid.predict(hint) for mid in mids])
+        assert ours.predict(hint) == pytest.approx(top.predict(q @ hint) @ q, abs=1e-12)
+        assert ours.top_weights == pytest.approx(top.predict(q @ hint), abs=1e-12)
+        assert ours.mid_weights == pytest.approx(q, abs=1e-12)
+        top.update(q @ loss)
+        for learner in (ours, *mids):
+            learner.update(loss)
 
 
-def fixed_point(prod, hint):
-    return brentq(lambda z: prod.weights(z - hint) @ hint - z, -1, 2, xtol=1e-16) - hint
-
-
-@pytest.mark.parametrize("anytime", [False, True])
-def test_prod_agrees_with_its_formulas_after_its_rates_begin_to_fall(anytime):
-    ours, theirs = (
-        (AnytimeProd(1), slow.AnytimeProd()) if anytime else (OptimisticProd(3), slow.Prod(3))
-    )
-    if anytime:
-        theirs.add_expert()
-    rng = np.random.default_rng(0)
-    for t in range(600):
-        if anytime and t in (5, 50):
-            ours.add_expert()
-            theirs.add_expert()
-        hint, loss = rng.integers(2, size=(2, ours.experts)).astype(float)
-        m = fixed_point(theirs, hint)
-        p = theirs.weights(m)
-        assert ours.predict(hint) == pytest.approx(p, abs=1e-11)
-        ours.update(loss)
-        theirs.learn(p @ loss - loss, m)
-    assert theirs.rates().min() < 1 / 8
+@pytest.mark.parametrize("name", ["prod", "anytime"])
+def test_the_optimism_of_prod_is_its_fixed_point_also_after_its_rates_begin_to_fall(name):
+    learner = LEARNERS[name](3)
+    for hint, loss in np.random.default_rng(0).integers(2, size=(600, 2, 3)):
+        p, rule = learner.predict(hint), learner.rule
+        wanted = rule.eps * np.exp(rule.eps * (p @ hint - hint) + rule.log_W)
+        assert p == pytest.approx(wanted / wanted.sum(), abs=1e-13)
+        learner.update(loss)
+    assert rule.eps.min() < 1 / 8
 
 
 def test_msmwc_keeps_its_lemma_against_an_opponent():

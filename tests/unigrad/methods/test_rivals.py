@@ -11,11 +11,17 @@ import pytest
 import unigrad
 from adversaries import CLASSES, SHAPES, Arena, duel, sequence
 from adversaries.sequences.opponents import OPPONENTS
-from tests.transcription.rivals import grid
 from tests.unigrad.problems import DOMAINS
 
 G = 1.5
 ARENAS = [(shape, kind) for shape in DOMAINS for kind in CLASSES]
+
+
+def grid(T, G, D):
+    """The rates η_i, and a prior proportional to 1/((i + 1)(i + 2))."""
+    i = np.arange(math.ceil(math.log2(T) / 2) + 1)
+    prior = 1 / ((i + 1) * (i + 2))
+    return 2.0**-i / (5 * D * G), prior / prior.sum()
 
 
 def hard_runs(method, arena, rounds, duel_rounds=200, **constants):

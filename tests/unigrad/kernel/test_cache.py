@@ -11,18 +11,18 @@ import pytest
 from unigrad.files import cache_folder
 
 ROOT = Path(__file__).parents[3]
-PROJECT = "import unigrad; print(unigrad.Ball(2).project([3, 4]).round(9).tolist())"
-COMPILING, RIGHT = "compiling the update rules", "[0.6, 0.8]\n"
+LOSS = "import unigrad; print(unigrad.losses.Quadratic([[3.0, 4.0]]).value(0, [0.0, 0.0]))"
+COMPILING, RIGHT = "compiling the update rules", "12.5\n"
 
 
 def start(cache, folder=ROOT, **more):
     settings = {"UNIGRAD_CACHE": str(cache), "NUMBA_DISABLE_JIT": "0", "PYTHONPATH": str(folder)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     env = os.environ | settings | more
-    return subprocess.Popen([sys.executable, "-c", PROJECT], cwd=folder, env=env, **pipes)
+    return subprocess.Popen([sys.executable, "-c", LOSS], cwd=folder, env=env, **pipes)
 
 
-def project(cache, folder=ROOT, **more):
+def loss(cache, folder=ROOT, **more):
     return start(cache, folder, **more).communicate()
 
 
@@ -43,21 +43,21 @@ def filled(tmp_path_factory):
 )
 def test_a_damaged_file_is_compiled_again(filled, damage, tmp_path):
     cache = shutil.copytree(filled, tmp_path / "cache")
-    (path,) = (p for p in cache.rglob("project_rows-*") if p.suffix != ".lock")
+    (path,) = (p for p in cache.rglob("loss_value-*") if p.suffix != ".lock")
     path.write_bytes(damage(path.read_bytes()))
-    out, said = project(cache)
+    out, said = loss(cache)
     assert out == RIGHT and COMPILING in said
-    assert project(cache) == (RIGHT, "")
+    assert loss(cache) == (RIGHT, "")
 
 
 def test_code_that_others_could_have_written_is_not_loaded(filled, tmp_path):
     assert not any(p.stat().st_mode & 0o077 for p in filled.rglob("*") if p.suffix != ".lock")
     cache = shutil.copytree(filled, tmp_path / "cache")
-    (path,) = (p for p in cache.rglob("project_rows-*") if p.suffix != ".lock")
+    (path,) = (p for p in cache.rglob("loss_value-*") if p.suffix != ".lock")
     path.chmod(0o620)
-    assert COMPILING in project(cache)[1] and path.stat().st_mode & 0o777 == 0o600
+    assert COMPILING in loss(cache)[1] and path.stat().st_mode & 0o777 == 0o600
     cache.chmod(0o702)
-    out, said = project(cache)
+    out, said = loss(cache)
     assert out == RIGHT and COMPILING in said and "open to other users" in said
 
 
@@ -65,24 +65,24 @@ def test_without_a_writable_folder_it_says_so_once_and_never_runs_old_code(tmp_p
     shutil.copytree(ROOT / "unigrad", tmp_path / "unigrad", ignore=shutil.ignore_patterns("__py*"))
     (blocked := tmp_path / "file").touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(blocked / "home"))
-    out, said = project(blocked / "cache", tmp_path, **nowhere)
+    out, said = loss(blocked / "cache", tmp_path, **nowhere)
     assert out == RIGHT and said.count("without a cache") == 1 and "UNIGRAD_CACHE" in said
     assert not list(tmp_path.rglob("*.nb[ci]"))
     # A change in a rule that the compiled function calls, in another file than its own.
-    rules = tmp_path / "unigrad" / "algebra.py"
-    changed = rules.read_text("utf-8").replace("total += a[k] * b[k]", "total += 4 * a[k] * b[k]")
+    rules = tmp_path / "unigrad" / "kernel" / "algebra.py"
+    changed = rules.read_text("utf-8").replace("total += gap * gap", "total += 4 * gap * gap")
     rules.write_text(changed, "utf-8")
-    assert project(blocked / "cache", tmp_path, **nowhere)[0] == "[0.3, 0.4]\n"
+    assert loss(blocked / "cache", tmp_path, **nowhere)[0] == "50.0\n"
 
 
 def test_a_change_in_a_rule_of_another_file_is_compiled_again(filled, tmp_path):
     shutil.copytree(ROOT / "unigrad", tmp_path / "unigrad", ignore=shutil.ignore_patterns("__py*"))
     cache = shutil.copytree(filled, tmp_path / "cache")
-    assert project(cache, tmp_path) == (RIGHT, "")
-    rules = tmp_path / "unigrad" / "algebra.py"
-    changed = rules.read_text("utf-8").replace("total += a[k] * b[k]", "total += 4 * a[k] * b[k]")
+    assert loss(cache, tmp_path) == (RIGHT, "")
+    rules = tmp_path / "unigrad" / "kernel" / "algebra.py"
+    changed = rules.read_text("utf-8").replace("total += gap * gap", "total += 4 * gap * gap")
     rules.write_text(changed, "utf-8")
-    assert project(cache, tmp_path)[0] == "[0.3, 0.4]\n"
+    assert loss(cache, tmp_path)[0] == "50.0\n"
 
 
 def test_a_user_without_a_home_has_no_cache(monkeypatch):

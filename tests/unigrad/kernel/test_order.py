@@ -14,10 +14,9 @@ import pytest
 
 import unigrad
 from tests.unigrad.problems import DOMAINS, learner_for, play, some_losses
-from unigrad import compiler, loop
-from unigrad.domains import projection
+from unigrad import kernel
+from unigrad.kernel import compiler, loop
 from unigrad.kernel.compiler import steps
-from unigrad.losses import tabulated
 
 LOSSES = some_losses("logistic-l2", 20)
 
@@ -32,9 +31,8 @@ def someone_elses_code():
 STEPS = {
     "learner": lambda: learner_for("ogd", LOSSES, DOMAINS["ball"]),
     "loop": lambda: unigrad.run(learner_for("ogd", LOSSES, DOMAINS["ball"]), LOSSES),
-    "projection": lambda: DOMAINS["box"].project(np.ones(3)),
     "loss": lambda: (LOSSES.value(0, np.ones(3)), LOSSES.gradient(0, np.ones(3))),
-    "experts": lambda: unigrad.meta.MsMwC([0.1, 0.2]).update([0.0, 1.0]),
+    "experts": lambda: learner_for("game", LOSSES, DOMAINS["box"]),
     "foreign": someone_elses_code,
 }
 
@@ -58,7 +56,7 @@ def built_in(order):
     steps.built = watched
     for step in order:
         STEPS[step]()
-    entries = (loop._play, projection.project_rows, tabulated._value)
+    entries = (loop._play, kernel.round_value)
     found |= {entry.__name__: arithmetic_of(entry) for entry in entries}
     for method in unigrad.METHODS:
         for shape, domain in DOMAINS.items():
@@ -71,8 +69,8 @@ def built_in(order):
 
 def test_two_orders_of_compiling_give_the_same_code_and_the_same_bits(tmp_path):
     orders = [
-        ["learner", "loop", "projection", "loss", "experts"],
-        ["foreign", "projection", "experts", "loss", "learner", "loop"],
+        ["learner", "loop", "loss", "experts"],
+        ["foreign", "experts", "loss", "learner", "loop"],
     ]
     code = f"import json, {__name__} as here; print(json.dumps(here.built_in({{}})))"
     builds = [

@@ -6,15 +6,15 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
-from unigrad.domains.projection import new_metrics
 
 import unigrad
 from tests.unigrad.problems import learner_for, some_losses
-from unigrad.domains import faces
-from unigrad.domains.shapes import in_metrics
+from unigrad.kernel import assembly
+from unigrad.kernel.base.rules import in_metrics
 from unigrad.kernel.compiler import Steps, flat, stack
 from unigrad.kernel.compiler.lanes import any_of, exp, larger, max_of, smaller, sqrt, sum_of, where
-from unigrad.methods import assembly
+from unigrad.kernel.domains import faces
+from unigrad.kernel.domains.projection import new_metrics, region_of
 
 
 def exponentials(values):
@@ -62,7 +62,7 @@ def test_the_exponential_of_a_spare_lane_is_zero():
 
 @pytest.mark.parametrize("shape", ["ball", "box", "simplex"])
 @pytest.mark.parametrize("condition", [1.5, 30.0, 1e6])
-def test_each_lane_is_projected_as_it_would_be_alone(shape, condition):
+def test_each_lane_is_projected_as_the_reference_does(shape, condition):
     rng = np.random.default_rng(0)
     for d in (2, 5, 12):
         sides = -rng.uniform(0, 1, d), rng.uniform(0, 1, d)
@@ -74,10 +74,10 @@ def test_each_lane_is_projected_as_it_would_be_alone(shape, condition):
         turns = np.linalg.qr(rng.normal(size=(8, d, d)))[0]
         U = turns * np.geomspace(1, condition, d) @ turns.swapaxes(1, 2)
         y = domain.centre + rng.normal(size=(8, d)) * np.geomspace(0.01, 30, 8)[:, None]
-        metrics, lower = new_metrics(1, d, 8, domain.region.kind), np.tri(d, dtype=bool)
+        metrics, lower = new_metrics(1, d, 8, region_of(domain).kind), np.tri(d, dtype=bool)
         metrics.matrix[0], metrics.inverse[0] = U[:, lower].T, np.linalg.inv(U)[:, lower].T
         metrics.least[:], points = 1.0, stack(1, d, fill=y.T)
-        Steps([(in_metrics(domain.region), domain.region, metrics, points)])()
+        Steps([(in_metrics(region_of(domain)), region_of(domain), metrics, points)])()
         alone = [domain.project(*pair) for pair in zip(y, U, strict=True)]
         assert np.abs(points[0].T - alone).max() < 1e-13 * condition
 
@@ -94,10 +94,10 @@ def test_the_method_of_last_resort_finds_the_same_point(domain):
     rng = np.random.default_rng(0)
     for _ in range(200):
         root, y = rng.normal(size=(5, 5)), 3 * rng.normal(size=5)
-        U, metrics = root @ root.T + 0.01 * np.eye(5), new_metrics(1, 5, 1, domain.region.kind)
+        U, metrics = root @ root.T + 0.01 * np.eye(5), new_metrics(1, 5, 1, region_of(domain).kind)
         flat(metrics.matrix)[:], flat(metrics.work.vectors[faces.Y])[:] = U.flat, y
         points = stack(1, 5, width=1, fill=y[:, None])
-        Steps([(by_descent_alone, domain.region, metrics, points)])()
+        Steps([(by_descent_alone, region_of(domain), metrics, points)])()
         assert flat(points) == pytest.approx(domain.project(y, U), abs=1e-10)
 
 
@@ -107,7 +107,7 @@ def test_a_bank_of_one_lane_plays_as_one_of_eight(method, monkeypatch):
     for width in (1, 8):
         monkeypatch.setattr(assembly, "bank_width", lambda *_, width=width: width)
         learner = learner_for(method, losses, unigrad.Ball(5, 0.3), kappa=1.0, c0=1.0)
-        assert learner._state.bank.decision.shape[-1] == width
+        assert learner.player._state.bank.decision.shape[-1] == width
         found.append(unigrad.run(learner, losses).decisions)
     assert np.abs(found[0] - found[1]).max() < 1e-12 < np.ptp(found[0])
 
@@ -116,7 +116,7 @@ def test_an_anytime_bank_may_change_its_width_as_it_grows(monkeypatch):
     losses, ball = some_losses("logistic-l2", 70, 5), unigrad.Ball(5, 0.3)
     steady = unigrad.run(learner_for("anytime", losses, ball), losses).decisions
     monkeypatch.setattr(assembly, "_GROWN_FROM_THE_START", 0)
-    monkeypatch.setattr(assembly, "bank_width", lambda bank, _: 8 if len(bank) % 4 == 1 else 1)
+    monkeypatch.setattr(assembly, "bank_width", lambda _, newton, dim: 1 if newton % 2 else 8)
     changing = unigrad.run(learner_for("anytime", losses, ball), losses).decisions
     assert np.abs(steady - changing).max() < 1e-12
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from unigrad.methods.parts import parts
 
 import unigrad
 from unigrad.losses import Linear
@@ -16,9 +15,7 @@ def test_a_newton_inverse_does_not_drift_from_a_fresh_one(method, spread):
     learner = unigrad.make(method, unigrad.Ball(dim), lipschitz=1, smoothness=0, curvature=1)
     unigrad.run(learner, Linear(vectors), record="totals")
     metric = 1.5 * np.eye(dim) + vectors.T @ vectors / 2
-    kept, inverse = (
-        parts(learner._state)[f"bank.metrics.{n}"].read()[0] for n in ("matrix", "inverse")
-    )
+    kept, inverse = (learner.player.arrays()[f"bank.metrics.{n}"][0] for n in ("matrix", "inverse"))
     assert np.abs(kept - metric).max() < 1e-11 * np.abs(metric).max()
     residual = inverse @ kept - np.eye(dim)
     assert np.abs(residual).max() < 1e-13 * np.linalg.cond(metric)
