@@ -158,7 +158,7 @@ def _descend(objective: ValueAndSlope, domain: Domain, start: Array, size: float
     v, bounds = start, Bounds(0, np.inf)
     if isinstance(domain, Ball):  # off the equator, where the last coordinate would never move
         v = start / unit
-        v, bounds = np.append(v, np.sqrt(max(1 - v @ v, 1e-4))), None
+        v, bounds = np.append(v, np.sqrt(max(1 - float(v @ v), 1e-4))), None
     elif isinstance(domain, Box):
         v = (start - centre) / unit
         bounds = Bounds((domain.lower - centre) / unit, (domain.upper - centre) / unit)

@@ -163,15 +163,15 @@ class Ensemble:
         if self.bank.count < len(self.bases):
             self.bank.extend(self.bases[self.bank.count :])
             self._surrogates.extend(self.surrogates[self._surrogates.count :])
-        found = [(i, base.predict()) for i, base in self.bank.stacked]
+        found: list[tuple[Any, Array]] = [(i, base.predict()) for i, base in self.bank.stacked]
         dim = found[0][1].shape[1] if found else None
         for i, base in self.bank.single:
             name = f"The decision of base learner {i + 1} in round {self.rounds + 1:,}"
             found.append((i, point := arguments.finite(name, base.predict(), (dim,))))
             dim = len(point)
         points = np.empty((len(self.bases), found[0][1].shape[-1]))
-        for i, rows in found:
-            points[i] = rows
+        for places, rows in found:
+            points[places] = rows
         points.flags.writeable = False
         return points
 

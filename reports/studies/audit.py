@@ -19,7 +19,7 @@ def cases(plan: Plan) -> Iterator[Case]:
     for player in reversed(plan.sizes.audited):  # the slowest first
         method = METHODS[split(player)[0]]
         # A curved specialist has no meaning outside its class.
-        own = method.kind if method.needs_curvature else ""
+        own = method.kind or ""
         names = [name for name in plan.sizes.guarantees if name.startswith(own)]
         yield case(on_the_battery, player=player, guarantees=names, seed=plan.seed)
     for doublings in plan.sizes.lull_doublings:

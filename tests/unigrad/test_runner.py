@@ -68,7 +68,7 @@ def test_every_loss_gives_the_same_bits_by_hand(name, dim):
 def test_turns_for_progress_change_nothing(method, monkeypatch):
     losses, told = some_losses("squared", 20), []
     trace = run(learner_for(method, losses, BALL), losses, record=True)
-    monkeypatch.setattr(runner, "_WORK_BETWEEN_TURNS", 1)
+    monkeypatch.setattr("unigrad.kernel.engine._WORK_BETWEEN_TURNS", 1)
     again = run(learner_for(method, losses, BALL), losses, record=True, progress=told.append)
     assert_same_trace(again, trace)
     assert told == list(range(1, 21))

@@ -1,5 +1,6 @@
 """Lays out in lanes the parts of a reference ensemble that has not played yet."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ def assemble(ensemble: Ensemble, domain: Domain) -> Round:
     """The state before round 1."""
     bases: list[Any] = ensemble.bases
     meta, region = ensemble.meta, region_of(domain)
-    seats = list(map(_seat, bases, ensemble.surrogates or [None] * len(bases)))
+    seats = [_seat(*pair) for pair in itertools.zip_longest(bases, ensemble.surrogates)]
     newton = sum(seat.rule == NEWTON for seat in seats)
     grown = ensemble.grows and domain.dim <= _GROWN_FROM_THE_START
     width = bank_width(*_GROWN if grown else (len(seats) - newton, newton), domain.dim)

@@ -23,7 +23,7 @@ class Cascade:
         self.mom, self.centre, self.scale, self.centred = mom, centre, scale, centred
         self.gamma_top, self.gamma_mid = gamma_top, gamma_mid
         # The last round's linear losses, points and middle weights. Round 1 has no corrections.
-        self.linear: Any = 0.0
+        self.linear: Array = np.zeros(mom.middle.p.shape[1])
         self.points: Any = None
         self.q = mom.middle.p
 
@@ -51,6 +51,10 @@ class Cascade:
 
 class ConferenceCascade(Cascade):
     """Section 7.2: each middle learner has a bank of its own, and the banks come one by one."""
+
+    def __init__(self, *given: Any) -> None:
+        super().__init__(*given)
+        self.linear = self.mom.mid_losses = np.zeros(self.q.shape)
 
     def predict(self, points: Array) -> Array:
         super().predict(self._by_bank(points))

@@ -144,7 +144,7 @@ class Symbol(Number):
         if isinstance(value, float):
             return cls(constant(float(value)))
         if isinstance(value, int | np.integer | np.bool_ | Condition):
-            return cls(formula(int(value)))
+            return cls(formula(int(bool(value) if isinstance(value, Condition) else value)))
         if not isinstance(value, Fraction):
             stop(Stopped(f"it computes with a {type(value).__name__}"))
         return cls(formula(value))
