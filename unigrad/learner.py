@@ -31,7 +31,7 @@ _MATRICES = {"compiled": 2, "numpy": 6}
 class Learner:
     """A method in play. `make` builds one, and its `setting` holds what it was made with.
 
-    Its `engine` is "numpy" or "compiled". `meta` and `bases` are as for `make`.
+    `engine`, `meta` and `bases` are as for `make`.
     """
 
     def __init__(

@@ -40,13 +40,13 @@ class Prod:
         return np.minimum(self.cap / self.span, uncapped)
 
     def weights(self, m: Array) -> Array:
-        """Eq. (4.5): pᵢ ∝ εᵢ exp(εᵢmᵢ) Wᵢ."""
+        """Eq. (4.5): pᵢ ∝ εᵢ exp(εᵢmᵢ) Wᵢ, for the optimism `m`."""
         exponent = self.log_W + self.eps * m
         p = self.eps * np.exp(exponent - exponent.max())
         return p / p.sum()
 
     def predict(self, hint: Array) -> Array:
-        """Eq. (4.6): mᵢ = z − hintᵢ, where z = ⟨p, hint⟩ depends on m, and so is a fixed point."""
+        """Eq. (4.6): mᵢ = z − hintᵢ, where z = ⟨p, `hint`⟩ is a fixed point, as p depends on m."""
         from scipy.optimize import brentq
 
         def excess(z: float) -> float:
@@ -61,7 +61,7 @@ class Prod:
         return self.p
 
     def update(self, losses: Array) -> None:
-        """Eq. (4.5), with its last term squared, and the potentials W kept as logarithms."""
+        """Eq. (4.5) on these `losses`, with its last term squared and W kept as a logarithm."""
         r, m, old = self.p @ losses - losses, self.m, self.eps
         if self.follow_range and (seen := np.abs(r - m).max()) > self.span:
             # ε was not chosen for a round that breaks the range, so that round only widens it.
