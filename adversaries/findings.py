@@ -63,7 +63,7 @@ def stray(decisions: Array, domain: Domain | None) -> Finding | None:
     finite = np.isfinite(decisions)
     count = len(decisions) if finite.all() else int(np.argmin(finite.all(axis=1)))
     if count and domain is not None:
-        distance = np.abs(domain.project(decisions[:count]) - decisions[:count])
+        distance = np.abs(domain.nearest(decisions[:count]) - decisions[:count])
         inside = distance <= SLACK * (domain.diameter + np.abs(domain.fixed_centre).max())
         if not inside.all():
             t = int(np.argmin(inside.all(axis=1)))

@@ -62,7 +62,9 @@ class DynamicRegret:
             total += D / (2 * G) * cp.sum_squares(cp.sum(cp.multiply(table.rows, v), axis=1))
         path = cp.sum(cp.norm(v[1:] - v[:-1], axis=1))
         constraints = [path <= min(self.path_length / D, len(losses))]
-        if isinstance(domain, Ball):
+        if not domain.is_built_in:
+            constraints += [c for row in v for c in domain.constraints(centre + D * row)]
+        elif isinstance(domain, Ball):
             constraints.append(cp.norm(v, axis=1) <= 0.5)
         elif isinstance(domain, Box):
             constraints.append(v >= np.tile(domain.lower - centre, (len(losses), 1)) / D)
@@ -78,7 +80,7 @@ class DynamicRegret:
             raise SolverError(f"cvxpy failed on the moving comparators: {error}") from error
         if v.value is None:
             raise SolverError(f"cvxpy found no moving comparators: it ended as {problem.status}.")
-        u = domain.project(centre + D * np.asarray(v.value))
+        u = domain.nearest(centre + D * np.asarray(v.value))
         length, mean = np.linalg.norm(np.diff(u, axis=0), axis=1).sum(), u.mean(axis=0)
         return mean + (u - mean) * self.path_length / max(length, self.path_length)
 
@@ -131,7 +133,7 @@ def _in_closed_form(
         excess, pull, slope = on[:, 0], on[:, 1], on[:, 2:]
         best = domain.minimiser(slope)
         if (curved := pull > 0).any():
-            best[curved] = domain.project(centre - slope[curved] / pull[curved, None])
+            best[curved] = domain.nearest(centre - slope[curved] / pull[curved, None])
         v = best - centre
         worst = max(worst, np.max(excess - np.sum(v * (slope + pull[:, None] / 2 * v), axis=1)))
     return float(worst)
@@ -153,7 +155,7 @@ class ExcessRegret:
 
     def __call__(self, regret: float, instance: Instance) -> float:
         ball = instance.domain
-        if not isinstance(ball, Ball) or instance.smoothness:
+        if not (isinstance(ball, Ball) and ball.is_built_in) or instance.smoothness:
             raise ValueError("ExcessRegret needs linear losses on a Ball.")
         # The best comparator of each norm points against the sum of the gradients.
         gain = float(np.linalg.norm(instance.losses.gradients(ball.centre).sum(axis=0)))

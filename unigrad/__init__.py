@@ -3,7 +3,7 @@
 from unigrad import base, losses, meta, surrogates
 from unigrad.comparator import Best, SolverError, best_fixed, best_prefixes
 from unigrad.data import DataError, Dataset, read_data
-from unigrad.domains import Ball, Box, Domain, Simplex
+from unigrad.domains import Ball, Box, ConvexDomain, Domain, Simplex
 from unigrad.ensemble import Ensemble, OnlineLearner
 from unigrad.learner import Learner, make
 from unigrad.methods.catalogue import METHODS
@@ -16,6 +16,7 @@ __all__ = [
     "Ball",
     "Best",
     "Box",
+    "ConvexDomain",
     "DataError",
     "Dataset",
     "Domain",

@@ -14,6 +14,8 @@ from unigrad import arguments
 from unigrad import loss_table as links
 from unigrad.arrays import Array
 from unigrad.domains import Ball, Box, Domain, Simplex
+from unigrad.domains.domain import OWN_ACCURACY
+from unigrad.domains.domain import SolverError as SolverError
 from unigrad.loss_table import Table, link_slope
 
 # Gaps as shares of G·D·T: one that ends the search, and one beyond which no answer is given.
@@ -53,10 +55,6 @@ class Best(NamedTuple):
     gap: float
 
 
-class SolverError(RuntimeError):
-    """No solver found a point with a small certified gap."""
-
-
 def best_fixed(
     losses: Summable, domain: Domain, *, start: Array | None = None, solver: str = "auto"
 ) -> Best:
@@ -74,7 +72,7 @@ def best_fixed(
     if solver == "auto" and (table := losses._as_table()) and table.link == links.LINEAR:
         slope, pull, _ = (terms.sum(axis=0) for terms in _quadratic_terms(table))
         point = _quadratic_minimisers(domain, slope[None], pull[None])[0]
-        return Best(point, float(losses.values(point).sum()), 0.0)
+        return _allowing(Best(point, float(losses.values(point).sum()), 0.0), losses, domain)
 
     merged, weights = losses._distinct()
     size = max(merged.lipschitz(domain) * domain.diameter * len(losses), np.finfo(float).tiny)
@@ -88,7 +86,15 @@ def best_fixed(
             f"The best point found has a certified gap of {best.gap:.3g}, too large for a "
             "comparator. Rescale the losses, or give Custom losses an expression=."
         )
-    return best
+    return _allowing(best, losses, domain)
+
+
+def _allowing(best: Best, losses: Summable, domain: Domain) -> Best:
+    """On a domain of the user's own, the lowest point of a tangent is not exact."""
+    if domain.is_built_in:
+        return best
+    slope = np.linalg.norm(losses.gradients(best.point).sum(axis=0))
+    return best._replace(gap=best.gap + float(OWN_ACCURACY * slope * domain.diameter))
 
 
 def best_prefixes(
@@ -102,7 +108,7 @@ def best_prefixes(
     ends = np.arange(1, len(losses) + 1) if lengths is None else np.array(list(lengths))
     if ends.size == 0 or ends.dtype.kind != "i" or ends.min() < 1 or ends.max() > len(losses):
         raise ValueError(f"lengths must be whole numbers from 1 to {len(losses)}.")
-    if (table := losses._as_table()) and table.link == links.LINEAR:
+    if domain.is_built_in and (table := losses._as_table()) and table.link == links.LINEAR:
         slope, pull, rest = (np.cumsum(a, axis=0)[ends - 1] for a in _quadratic_terms(table))
         x = _quadratic_minimisers(domain, slope, pull)
         return np.sum(x * (slope + pull[:, None] / 2 * x), axis=1) + rest, np.zeros(len(ends))
@@ -128,7 +134,7 @@ def _quadratic_terms(table: Table) -> tuple[Array, Array, Array]:
 def _quadratic_minimisers(domain: Domain, slope: Array, pull: Array) -> Array:
     points, curved = domain.minimiser(slope), pull > 0
     if curved.any():
-        points[curved] = domain.project(-slope[curved] / pull[curved, None])
+        points[curved] = domain.nearest(-slope[curved] / pull[curved, None])
     return points
 
 
@@ -154,6 +160,8 @@ def _descend(objective: ValueAndSlope, domain: Domain, start: Array, size: float
     """L-BFGS-B takes only bounds. So it moves a vector v, which a map carries into the domain."""
     from scipy.optimize import Bounds, minimize
 
+    if not domain.is_built_in:
+        return _penalised(objective, domain, start, size)
     centre, unit, offset = domain.centre, domain.diameter / 2, objective(start)[0]
     v, bounds = start, Bounds(0, np.inf)
     if isinstance(domain, Ball):  # off the equator, where the last coordinate would never move
@@ -181,6 +189,29 @@ def _descend(objective: ValueAndSlope, domain: Domain, start: Array, size: float
     with np.errstate(all="ignore"):  # the certificate judges the result
         found = minimize(scaled, v, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return mapped(found.x)[0] if np.isfinite(found.x).all() else start
+
+
+def _penalised(objective: ValueAndSlope, domain: Domain, start: Array, size: float) -> Array:
+    """The method of multipliers, which needs only a projection. Its unit is the diameter."""
+    from scipy.optimize import minimize
+
+    D, offset = domain.diameter, objective(start)[0]
+    v, shift = np.zeros((2, domain.dim))
+
+    def outside(v: Array) -> Array:
+        return v + (start - domain.nearest(start + D * v)) / D
+
+    def penalised(v: Array) -> tuple[float, Array]:
+        (value, slope), away = objective(start + D * v), outside(v + shift)
+        return (value - offset) / size + 5 * (away @ away), D * slope / size + 10 * away
+
+    with np.errstate(all="ignore"):  # the certificate judges the result
+        for _ in range(12):
+            v = minimize(penalised, v, jac=True, method="L-BFGS-B", tol=1e-15).x
+            before, shift = shift, outside(v + shift)
+            if np.abs(shift - before).max() < 1e-10:
+                break
+    return start + D * v
 
 
 def _solve(total: Any, x: Any, constraints: list[Any]) -> Array:

@@ -14,6 +14,7 @@ from unigrad import arguments
 from unigrad.arrays import Array
 from unigrad.base.bank import EXP_CONCAVE, Member
 from unigrad.domains import Domain
+from unigrad.domains.domain import require_domain
 from unigrad.ensemble import Ensemble
 from unigrad.kernel import Compiled
 from unigrad.limits import MAX_ROUNDS, require_memory
@@ -203,8 +204,7 @@ def make(
         raise ValueError(
             f"There is no method {method!r}. {advice}Choose from {', '.join(METHODS)}."
         )
-    if not isinstance(domain, Domain):
-        raise ValueError(f"domain must be a Domain, such as a Ball or a Box, not {domain!r}.")
+    require_domain(domain)
     engine = _engine(engine, domain, meta=meta, bases=bases)
     if preset not in PRESETS:
         raise ValueError(f"preset must be 'theory', 'practical' or 'printed', not {preset!r}.")

@@ -16,7 +16,7 @@ from adversaries.arena.squares import Squares
 from unigrad import METHODS, Ball, Domain, Simplex, arguments
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
-from unigrad.domains.shapes import require_built_in
+from unigrad.domains.domain import OWN_ACCURACY, require_domain
 from unigrad.losses import Linear, Losses, Quadratic
 from unigrad.losses.sequence import implied_exp_concavity
 
@@ -77,10 +77,10 @@ class Arena:
         lipschitz: float = 1.0,
         curvature: float | None = None,
     ) -> None:
-        require_built_in(domain)
+        require_domain(domain)
         if kind not in KINDS:
             raise ValueError(f"The class must be one of {', '.join(KINDS)}, not {kind!r}.")
-        if kind == EXPERTS and not isinstance(domain, Simplex):
+        if kind == EXPERTS and not (isinstance(domain, Simplex) and domain.is_built_in):
             raise ValueError(f"Expert advice is played on a Simplex, not on {domain!r}.")
         if isinstance(domain, Simplex) and domain.dim == 1:
             raise ValueError("Simplex(1) is a single point, on which no loss can cause regret.")
@@ -93,7 +93,10 @@ class Arena:
             self.directions = helmert(domain.dim)
         else:
             low, high = domain.extent(np.eye(domain.dim))
-            self.directions = np.eye(domain.dim)[high > low]
+            least = 0.0 if domain.is_built_in else OWN_ACCURACY * domain.diameter
+            self.directions = np.eye(domain.dim)[high - low > least]
+        if kind == EXP_CONCAVE and not domain.is_built_in:  # V_T is unknown for turning rows
+            self.directions = self.directions[:1]
         self.basis = self.directions[:1] if kind == EXP_CONCAVE else self.directions
         self.width, self.full_width = len(self.basis), len(self.directions)
         self.reach = float(np.linalg.norm(domain.farthest(centre) - centre))

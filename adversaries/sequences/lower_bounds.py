@@ -25,6 +25,8 @@ class LowerBound(NamedTuple):
 def lower_bound(arena: Arena, rounds: int, variation: float | None = None) -> LowerBound:
     """A regret that T `rounds` in `arena`, with V_T ≤ `variation`, can force on any learner."""
     arguments.count("rounds", rounds)
+    if not arena.domain.is_built_in:
+        raise ValueError(f"No lower bound is known for {arena.domain!r}, a domain of your own.")
     if variation is not None:
         arguments.positive("variation", variation, or_zero=True)
     if arena.kind == EXPERTS:

@@ -19,7 +19,7 @@ from tests.unigrad.problems import (
     snapshot,
     some_losses,
 )
-from unigrad import run, runner
+from unigrad import run
 from unigrad.losses import Linear
 
 BALL = DOMAINS["ball"]

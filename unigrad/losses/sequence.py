@@ -10,7 +10,7 @@ from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.comparator import best_fixed
 from unigrad.domains import Domain
-from unigrad.domains.shapes import require_built_in
+from unigrad.domains.domain import require_domain
 from unigrad.loss_table import Table
 
 
@@ -166,7 +166,7 @@ class Losses(ABC):
 
     def check_domain(self, domain: Domain) -> None:
         """Raise ValueError unless the losses are defined on all of `domain`."""
-        require_built_in(domain)
+        require_domain(domain)
         if domain.dim != self.dim:
             raise ValueError(
                 f"The losses have {self.dim} dimensions and the domain has {domain.dim}."

@@ -207,9 +207,10 @@ class Tabulated(Losses):
         return np.minimum(np.max(corners, axis=0), close + _largest_affine(domain, factor, -pull))
 
     def variations(self, domain: Domain) -> tuple[Array, Array]:
-        if self.table.link != links.LINEAR or len(self) == 1:
-            return super().variations(domain)
         self.check_domain(domain)
+        farthest_known = domain.is_built_in or not np.ptp(self.table.ridge)
+        if self.table.link != links.LINEAR or len(self) == 1 or not farthest_known:
+            return super().variations(domain)
         exact = np.concatenate([[0.0], self._variation_ceilings(domain) ** 2])
         return exact, exact
 
@@ -221,7 +222,7 @@ class Tabulated(Losses):
         probes += [domain.minimiser(turn), domain.minimiser(-turn)]
         if ridge.any():
             away = centres - centres.mean(axis=0) + domain.centre
-            probes.append(np.broadcast_to(domain.farthest(away), rows.shape))
+            probes.append(np.broadcast_to(domain.nearest(domain.farthest(away)), rows.shape))
         return probes
 
     def _minima(self, domain: Domain, margin: float) -> tuple[Array, Array]:
@@ -236,7 +237,7 @@ class Tabulated(Losses):
         # With a linear link the minimiser is a projection. Otherwise it bounds from above.
         slope = link_slope(link, self._scores(np.broadcast_to(centres, rows.shape)), targets)
         free = centres - slope[:, None] * rows / np.where(curved, ridge, 1.0)[:, None]
-        nearest = domain.project(free)
+        nearest = domain.nearest(free)
         distance = norms(free - nearest)
         share = np.minimum(distance, margin) / np.where(distance > 0, distance, 1.0)
         upper = np.where(curved, self.values(nearest + share[:, None] * (free - nearest)), least)

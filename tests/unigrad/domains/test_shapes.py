@@ -5,8 +5,6 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-import unigrad
-from adversaries import Arena
 from tests.unigrad.problems import DOMAINS, points_of
 from unigrad import Ball, Box, Simplex
 from unigrad.domains import domain_from_json
@@ -100,24 +98,3 @@ def test_lengths_whose_squares_no_float_holds(radius, size):
     assert ball.project(radius * way / 2) / radius == pytest.approx(way / 2)
     assert Ball(2).minimiser(size * way) == pytest.approx(-way)
     assert Box([0, 0], size * way).diameter / size == pytest.approx(1)
-
-
-class Half(Ball):
-    def project(self, point, metric=None):
-        return super().project(np.abs(point))
-
-
-@pytest.mark.parametrize(
-    "use",
-    [
-        lambda domain: unigrad.make("ogd", domain, lipschitz=1, engine="compiled"),
-        lambda domain: unigrad.best_fixed(unigrad.losses.Linear([[1.0, 1.0]]), domain),
-        Arena,
-    ],
-)
-def test_a_users_own_domain_is_refused_and_not_replaced(use):
-    patched = Ball(2)
-    patched.project = np.abs
-    for domain in (Half(2), patched):
-        with pytest.raises(ValueError, match="domain of your own"):
-            use(domain)
