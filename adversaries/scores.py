@@ -63,7 +63,8 @@ class DynamicRegret:
         path = cp.sum(cp.norm(v[1:] - v[:-1], axis=1))
         constraints = [path <= min(self.path_length / D, len(losses))]
         if not domain.is_built_in:
-            constraints += [c for row in v for c in domain.constraints(centre + D * row)]
+            for t in range(len(losses)):
+                constraints += domain.constraints(centre + D * v[t])
         elif isinstance(domain, Ball):
             constraints.append(cp.norm(v, axis=1) <= 0.5)
         elif isinstance(domain, Box):

@@ -14,7 +14,7 @@ from checks.engine.proofs.hints import because
 from checks.engine.relations.expectation import Expectation
 from checks.engine.relations.loewner import Loewner
 from checks.engine.result import Result, Verdict
-from checks.engine.verdicts import assert_holds, verify
+from checks.engine.verdicts import assert_as_expected, assert_holds, verify
 from checks.engine.witness import Replay, replay
 from unigrad.common.namesakes import bare_folders as _bare_folders
 
@@ -46,6 +46,7 @@ __all__ = [
     "Undecided",
     "Verdict",
     "Weights",
+    "assert_as_expected",
     "assert_holds",
     "assume",
     "audit",

@@ -28,7 +28,7 @@ def learner_factory(
 
 def factory_of(
     learner: Any, preset: str, smoothness: float | None = None
-) -> Callable[[Arena | Instance, int], NewLearner]:
+) -> Callable[..., NewLearner]:
     """From a problem and a horizon to its learners. `learner` may also be the factory itself.
 
     They are told `smoothness`, if given, in place of the problem's. What makes them needs no
@@ -41,7 +41,9 @@ def factory_of(
         raise ValueError(f"Name the function that makes the learner too, as in {name}:factory.")
     factory = learner if callable(learner) else _load(name) if names_a_file(name) else None
 
-    def for_problem(problem: Arena | Instance, rounds: int) -> NewLearner:
+    def for_problem(
+        problem: Arena | Instance, rounds: int, smoothness: float | None = smoothness
+    ) -> NewLearner:
         offered: dict[str, Any] = {
             "domain": problem.domain,
             "horizon": rounds,

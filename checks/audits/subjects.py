@@ -26,7 +26,7 @@ class Factory:
     def new(
         self, problem: Arena | Instance, rounds: int, smoothness: float, key: str = ""
     ) -> OnlineLearner:
-        make = self._make(problem, rounds)
+        make = self._make(problem, rounds, smoothness)
         if not isinstance(problem.domain, Ball) and "domain" not in getattr(make, "keywords", ()):
             raise ValueError("its factory does not ask for the domain")
         return with_seed(make, zlib.crc32(key.encode()) // 2)()

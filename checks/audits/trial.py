@@ -146,7 +146,7 @@ class Trial:
         return found.ratio_at(end) > 2 * max(own_constant(self._beside(place)), 1.0)
 
     def _where(self, place: Place) -> Json:
-        where = {"part": place.part, "family": place.family}
+        where: Json = {"part": place.part, "family": place.family}
         where |= {"signal": [list(row) for row in place.signal]} if place.signal else {}
         return where | {"seed": self.seed, "effort": self.effort}
 

@@ -28,17 +28,35 @@ def load_claims(path: str | os.PathLike[str]) -> list[Claim]:
 
 
 def select(claims: Iterable[Claim], names: Iterable[str]) -> list[Claim]:
-    """The `claims` with these `names` or under them, in their own order. No names selects all."""
-    claims = list(claims)
+    """The `claims` with these `names` or under them, in their own order. No names selects all.
+
+    A printed name, such as "Theorem 4" or "lemma 7", stands for its label.
+    """
+    listed, chosen = [(entry, _names(entry)) for entry in claims], set()
     wanted = [name.rstrip("/") for name in ([names] if isinstance(names, str) else names)]
-    known = {prefix for entry in claims for prefix in _prefixes(entry.name)}
     for name in wanted:
-        if name not in known:
-            near = difflib.get_close_matches(name, sorted(known))
-            near = near or sorted(other for other in known if name in other)[:3]
-            advice = f" Did you mean {' or '.join(near)}?" if near else ""
+        head, slash, rest = name.partition("/")
+        found = [entry for entry, known in listed if name in known]
+        found = found or [entry for entry, known in listed if _plain(head) + slash + rest in known]
+        if not found:
+            labels = sorted({prefix for entry, _ in listed for prefix in _prefixes(entry.name)})
+            near = difflib.get_close_matches(name, labels + [e.about.number for e, _ in listed])
+            near = near or [other for other in labels if name in other][:3]
+            advice = f" Did you mean {' or '.join(dict.fromkeys(near))}?" if near else ""
             raise ValueError(f"There is no claim named {name!r}.{advice}")
-    return [entry for entry in claims if not wanted or _prefixes(entry.name).intersection(wanted)]
+        chosen.update(found)
+    return [entry for entry, _ in listed if not wanted or entry in chosen]
+
+
+def _names(claim: Claim) -> set[str]:
+    """All that select it."""
+    _, slash, rest = claim.name.partition("/")
+    printed = _prefixes(_plain(claim.about.number) + slash + rest) if claim.about.number else set()
+    return _prefixes(claim.name) | printed
+
+
+def _plain(number: str) -> str:
+    return "".join(filter(str.isalnum, number.lower()))
 
 
 def _prefixes(name: str) -> set[str]:

@@ -27,6 +27,7 @@ class About:
     `proof`: returns True once it has shown the whole range. The search can still overrule it.
     `exact`: takes a witness's JSON inputs, and says if exact arithmetic confirms the violation.
     `prove`: whether to try automatic proofs. By default they are tried unless `cases` is set.
+    `method`: the user's learner, if one takes the place of the paper's.
     """
 
     statement: str = ""
@@ -42,6 +43,7 @@ class About:
     proof: Callable[[], bool] | None = None
     exact: Callable[..., bool] | None = None
     prove: bool | None = None
+    method: str = ""
 
     def __post_init__(self) -> None:
         if self.expected not in ("holds", "proved", "refuted", "vacuous"):
@@ -116,6 +118,9 @@ class Claim:
             return wrap_non_picklable_objects(find, keep_wrapper=False)  # type: ignore[no-any-return]
         find.__module__, find.__qualname__ = module, f"{name}._finder"
         return find
+
+    def __str__(self) -> str:
+        return self.name
 
     def __repr__(self) -> str:
         return f"<Claim {self.name}>"

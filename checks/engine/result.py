@@ -24,6 +24,7 @@ class Result:
     `closest`: the inputs that `lhs` and `rhs` belong to, or those of a case without a value.
     `confirmed`: how the witness was confirmed: "exact", "ball", "draws", or "floats" if it was not.
     `message`: what the verdict rests on, or why there is none.
+    `method`: the user's learner, if one took the place of the paper's.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Result:
     rhs: float | None = None
     confirmed: str | None = None
     message: str = ""
+    method: str = ""
 
     @property
     def as_expected(self) -> bool:
@@ -45,12 +47,14 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """An object for `json.dumps`. An infinite side is the text "inf" or "-inf"."""
         sides = {"lhs": side_to_json(self.lhs), "rhs": side_to_json(self.rhs)}
-        return asdict(self) | sides | {"verdict": str(self.verdict)}
+        known = {name: value for name, value in asdict(self).items() if value or name != "method"}
+        return known | sides | {"verdict": str(self.verdict)}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Result":
         """The result that `to_json` turned into `stored`."""
         try:
+            stored = {"method": ""} | stored
             known = {field.name: stored[field.name] for field in fields(cls)}
             sides = {side: float(known[side]) for side in ("lhs", "rhs") if known[side] is not None}
             known.update(sides, verdict=Verdict(known["verdict"]))

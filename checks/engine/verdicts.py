@@ -73,8 +73,34 @@ def assert_holds(
     __tracebackhide__ = True
     result = verify(claim, seed=seed, effort=effort, data=data, witnesses=witnesses)
     if result.verdict not in (Verdict.HOLDS, Verdict.PROVED):
-        raise AssertionError(str(result))
+        known = " That is its expected verdict: use assert_as_expected." * result.as_expected
+        raise AssertionError(_failure(claim, result, known))
     return result
+
+
+def assert_as_expected(
+    claim: Claim,
+    *,
+    seed: int = 0,
+    effort: str = "quick",
+    data: PathLike | None = None,
+    witnesses: PathLike | None = None,
+) -> Result:
+    """For a test suite: raise `AssertionError` unless the verdict is the one that is expected.
+
+    So a known erratum of the paper must be refuted. `claim`, `seed`, `effort`, `data` and
+    `witnesses` are as for `verify`.
+    """
+    __tracebackhide__ = True
+    result = verify(claim, seed=seed, effort=effort, data=data, witnesses=witnesses)
+    if not result.as_expected:
+        raise AssertionError(_failure(claim, result, f" Expected: {result.expected}."))
+    return result
+
+
+def _failure(claim: Claim, result: Result, remark: str) -> str:
+    said = " ".join(f"{claim.about.statement} {claim.about.note}{remark}".split())
+    return f"{result}\n  {said}".rstrip()
 
 
 def checked_settings(seed: int, effort: str, data: PathLike | None) -> dict[str, Any]:
@@ -118,7 +144,8 @@ def decide(claim: Claim, settings: dict[str, Any], stored: list[dict[str, Any]])
                 spare = budget - ledger.judge.runs if claim.about.cases else 3000
                 ledger.witness = shrink(ledger.judge, ledger.witness, spare)
         result = _conclude(ledger, *proof)
-    return replace(result, message=f"{result.message} {ledger.attacked.remark}".strip())
+    message = f"{result.message} {ledger.attacked.remark}".strip()
+    return replace(result, message=message, method=claim.about.method)
 
 
 def _evidence(found: Found | None) -> dict[str, Any]:

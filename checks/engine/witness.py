@@ -28,6 +28,8 @@ def save_witness(folder: PathLike, result: Result) -> Path:
         "rhs": side_to_json(result.rhs),
         "confirmed": result.confirmed,
     }
+    if result.method:
+        content["method"] = result.method
     return write_witness(folder, result.name, json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
@@ -86,6 +88,8 @@ def replay(path: PathLike, claims: Iterable[Claim]) -> Replay:
         raise ValueError(
             f"{path} is a witness for {name!r}. Give the file that defines that claim."
         )
+    if content.get("method") and not claim.about.method:
+        raise ValueError(f"{path} is a witness against {content['method']}. Name that learner too.")
     try:
         values = claim.space.check(content["inputs"], None)
     except ValueError as error:

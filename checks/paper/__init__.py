@@ -1,39 +1,7 @@
 """The paper's claims, under its LaTeX labels. A bare label is the statement as printed."""
 
-from checks.engine.claims import Claim
-from checks.paper import rates
-from checks.paper.lemmas import (
-    banks,
-    base,
-    decompositions,
-    meta,
-    outside,
-    smoothness,
-    technical,
-    variation,
-)
+from checks.paper.catalogue import CLAIMS
+from checks.paper.choosing import claims
 from checks.paper.statements import STATEMENTS
-from checks.paper.steps import bregman, correct, one_round, requirements
-from checks.paper.theorems import bounds, counterexample, from_below, games, sea
 
-
-def _claims() -> list[Claim]:
-    found: list[Claim] = []
-    modules = [banks, base, decompositions, meta, outside, smoothness, technical, variation]
-    modules += [bregman, correct, one_round, requirements, bounds, games, rates, sea]
-    modules += [counterexample, from_below]
-    for module in modules:
-        found += [value for value in vars(module).values() if isinstance(value, Claim)]
-        found += getattr(module, "VARIANTS", [])
-    order = {label: place for place, label in enumerate(STATEMENTS)}
-
-    def place(claim: Claim) -> tuple[int, list[str]]:
-        parts = claim.name.split("/")
-        return order.get(parts[0], len(order)), parts
-
-    return sorted(found, key=place)
-
-
-CLAIMS = _claims()
-
-__all__ = ["CLAIMS", "STATEMENTS"]
+__all__ = ["CLAIMS", "STATEMENTS", "claims"]

@@ -13,11 +13,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adversaries import CLASSES, Game, play_game
+from adversaries import CLASSES, Arena, Game, play_game
 from checks import Choice, Claim, Given, Inequality, Undecided, claim
 from checks.audits.guarantees import GUARANTEES
 from checks.paper.statements import about
 from checks.paper.theorems.games import player
+from checks.paper.variant import Variant
 from checks.rates import DIALS, Growth, Player, controls, fit_growth
 from checks.rates.battery import BATTERY, CHIRP, LULL
 from checks.rates.growth import LAWS, MARGIN, why_undecided
@@ -43,7 +44,7 @@ def at_most(law: str, growth: Growth, control: Growth) -> Inequality:
 
 
 def on_the_battery(
-    subject: Player, kind: str, name: str, family: str, seed: int, effort: str
+    subject: Player | Variant, kind: str, name: str, family: str, seed: int, effort: str
 ) -> Inequality:
     part = BATTERY[kind][name]
     (chosen,) = (one for one in part.families if one.name == family)
@@ -68,10 +69,12 @@ class _Alternating:
         self.move = 1 - self.move
 
 
-def _game_growth(game: Game, honest: bool, rounds: int, subject: Player) -> Growth:
+def _game_growth(game: Game, honest: bool, rounds: int, subject: Player | Variant) -> Growth:
     """Of the largest regret so far: the x-player's, or in honest play the sum of both."""
     x_player, y_player = (
         player(game, domain, rounds, subject.method, **subject.options)
+        if isinstance(subject, Player)
+        else subject.new(Arena(domain, CONVEX, game.lipschitz), rounds, game.curvature)
         for domain in (game.x_domain, game.y_domain)
     )
     match = play_game(game, x_player, y_player if honest else _Alternating(), rounds)
@@ -80,13 +83,13 @@ def _game_growth(game: Game, honest: bool, rounds: int, subject: Player) -> Grow
     return fit_growth(ends, np.maximum.accumulate(regret)[ends - 1])
 
 
-def in_a_game(curvature: float, honest: bool, effort: str) -> Inequality:
+def in_a_game(subject: Player | Variant, curvature: float, honest: bool, effort: str) -> Inequality:
     # Matching pennies, tilted for honest players so that they do not start at the equilibrium.
     game = Game(
         np.array([[0.6, -0.4], [-0.5, 0.3]] if honest else [[0.5, -0.5], [-0.5, 0.5]]), curvature
     )
     law, control = controls.in_games(curvature > 0, honest)
-    rounds, subject = 2**14 if effort == "quick" else 2**16, Player("game", _PRINTED)
+    rounds = 2**14 if effort == "quick" else 2**16
     return at_most(law, *(_game_growth(game, honest, rounds, p) for p in (subject, control)))
 
 
@@ -155,7 +158,9 @@ def _variants() -> Iterator[Claim]:
         ):
             name = f"thm:game/rate/{play}/{shape}"
             details = about(name, kind="rate", statement=statement, cases=(1, 1), note=SMALL_NOTE)
-            check = functools.partial(in_a_game, curvature, play == "honest")
+            check = functools.partial(
+                in_a_game, Player("game", _PRINTED), curvature, play == "honest"
+            )
             yield claim(*details, effort=Given("effort"))(check)
 
 

@@ -8,20 +8,34 @@ import numpy as np
 
 import unigrad
 from adversaries import Instance
+from adversaries.findings import stray
 from checks.engine.inequality import Inequality, Undecided
 from checks.engine.inputs.built import Built
 from checks.engine.inputs.scalars import Choice, Real
 from checks.paper.scenarios import Scenario
-from unigrad import Best, Learner, Record, SolverError
+from checks.paper.variant import Method, Unchanged, Variant, name_of, unchanged
+from unigrad import Best, Record, SolverError
 from unigrad.arrays import Array
 from unigrad.losses import Bounds
+from unigrad.methods.banks import Setting
 
 
-def new_learner(method: str, instance: Instance, **options: Any) -> Learner:
-    """The paper's claims are about Correct as printed, unless `options` have `centred=True`."""
+def new_learner(method: Method, instance: Instance, **options: Any) -> Any:
+    """The paper's claims are about Correct as printed, unless `options` have `centred=True`.
+
+    A variant has constants of its own, so of the `options` it is told only the smoothness.
+    """
     given: dict[str, Any] = {"lipschitz": instance.lipschitz, "smoothness": instance.smoothness}
-    given |= {"curvature": instance.curvature, "preset": "printed"}
-    return unigrad.make(method, instance.domain, horizon=len(instance.losses), **given | options)
+    given |= {"curvature": instance.curvature, "preset": "printed"} | options
+    if isinstance(method, Variant):
+        return method.new(instance, len(instance.losses), given["smoothness"])
+    return unigrad.make(method, instance.domain, horizon=len(instance.losses), **given)
+
+
+def setting_of(method: Method, instance: Instance, **options: Any) -> Setting:
+    """That of the paper's method. A variant is held to the bounds that these constants give."""
+    setting: Setting = new_learner(name_of(method), instance, engine="numpy", **options).setting
+    return setting
 
 
 def comparator(instance: Instance) -> Best:
@@ -61,16 +75,35 @@ class Run:
     """One method on one instance. `record=False` keeps only the ensemble's own trace."""
 
     def __init__(
-        self, method: str, problem: Scenario | Instance, record: Any = True, **options: Any
+        self, method: Method, problem: Scenario | Instance, record: Any = True, **options: Any
     ) -> None:
         if isinstance(problem, Scenario):
             problem = problem.instance(lambda plan: new_learner(method, plan, **options))
         self.instance, self.losses, self.domain = problem, problem.losses, problem.domain
         learner = new_learner(method, problem, **options)
-        self.setting = learner.setting
+        self.variant = method if isinstance(method, Variant) else None
+        self.setting = setting_of(method, problem, **options) if self.variant else learner.setting
         self.G, self.D, self.L = problem.lipschitz, self.domain.diameter, self.setting.smoothness
         self.trace = unigrad.run(learner, self.losses, record=record)
         self.T, self.x, self.g = self.trace.rounds, self.trace.decisions, self.trace.gradients
+        if self.variant and (finding := stray(self.x, self.domain)):
+            raise RuntimeError(str(finding))
+
+    @cached_property
+    def unchanged(self) -> Unchanged:
+        """The parts that are the paper's own."""
+        if self.variant is None:
+            return Unchanged(list(range(len(self.record.members))), meta=True)
+        found = unchanged(new_learner(self.variant, self.instance), self.setting, self.T)
+        assert found is not None
+        return found
+
+    def first_round(self, i: int) -> int:
+        """How many rounds pass before base learner i joins."""
+        if self.variant:
+            return int(np.isnan(self.record.base_decisions[:, i, 0]).sum())
+        guess = self.record.members[i].curvature  # Eq. (6.9)
+        return round(1 / guess) - 1 if self.setting.horizon is None and guess else 0
 
     @property
     def record(self) -> Record:

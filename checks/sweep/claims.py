@@ -20,6 +20,7 @@ from checks.engine.witness import PathLike, save_witness, stored_inputs
 from checks.sweep.cases import Case, Lost
 from checks.sweep.hangs import watched
 from checks.sweep.keys import Snapshot
+from checks.sweep.learners import learner_case
 from checks.sweep.runner import may_recall, run_cases
 from checks.sweep.sources import with_neighbours
 from checks.sweep.store import recall
@@ -43,8 +44,26 @@ def _loaded_for(source: str | None, sweep: str) -> list[Claim]:
     return _load(source)
 
 
-def locate(names: Iterable[str], files: Iterable[PathLike]) -> list[tuple[Claim, str | None]]:
+def about_learner(method: str, names: Iterable[str]) -> Any:
+    """`checks.paper.claims` for a learner that another process can find by its name."""
+    if not isinstance(method, str):
+        raise ValueError(f"method must be a method's name or file.py:factory, not {method!r}.")
+    names = [names] if isinstance(names, str) else names
+    return importlib.import_module("checks.paper").claims(*names, method=method)
+
+
+def locate(
+    names: Iterable[str], files: Iterable[PathLike], method: str | None = None
+) -> list[tuple[Claim, str | None]]:
     """Each claim with the real path of its file, or with None if it is the paper's."""
+    if method is not None:
+        if files:
+            raise ValueError("Only the paper's claims take another learner. Leave out the files.")
+        chosen = about_learner(method, names)
+        if not chosen:
+            reasons = " ".join(f"{name}: {why}" for name, why in chosen.left_out.items())
+            raise ValueError(f"None of these claims applies to a learner of yours. {reasons}")
+        return [(claim, None) for claim in chosen]
     if isinstance(files, str | os.PathLike):
         files = [files]
     paths: list[str | None] = [os.path.realpath(path) for path in files]
@@ -69,9 +88,11 @@ def verify_one(
     settings: dict[str, Any],
     stored: list[dict[str, Any]],
     timeout: float | None,
+    method: str | None = None,
 ) -> dict[str, Any]:
     """The case that a worker runs. It finds the claim by name, since claims may be closures."""
-    claim = next((claim for claim in _loaded_for(source, SWEEP.get()) if claim.name == name), None)
+    known = about_learner(method, [name]) if method else _loaded_for(source, SWEEP.get())
+    claim = next((claim for claim in known if claim.name == name), None)
     if claim is None:
         raise ValueError(f"{source or 'The paper'} no longer has a claim named {name!r}.")
     is_formula = source and not (claim.about.cases or claim.attack)
@@ -97,6 +118,7 @@ def verify_all(
     names: Iterable[str] = (),
     *,
     files: Iterable[PathLike] = (),
+    method: str | None = None,
     seed: int = 0,
     effort: str = "quick",
     data: PathLike | None = None,
@@ -117,6 +139,7 @@ def verify_all(
     afresh unless `resume` is True. `on_done` is called with each result as it arrives, and `save`
     with `witnesses` and each refutation. The results are in the order of the claims' definitions.
 
+    `method` is a name or `file.py:factory`, and takes the place of the paper's learner.
     `reading` holds options of `read_data` for `data`. A claim that ends its process, or spends more
     than `timeout` seconds on one case, is inconclusive.
     """
@@ -127,7 +150,7 @@ def verify_all(
     if reading:
         settings["data"] = {"file": settings["data"], "reading": reading}
     data_files = [] if data is None else [Path(data)] if on_disk else _named_data(data)
-    located = locate(names, files)
+    located = locate(names, files, method)
     snapshot = Snapshot()
     cases = []
     for claim, source in sorted(located, key=lambda pair: -_cost(pair[0], effort)):
@@ -137,6 +160,9 @@ def verify_all(
         needs += data_files if reads_data else []
         told = settings if reads_data else settings | {"data": None}
         case = claim_case(claim.name, told, source, *needs, timeout=timeout)
+        if method is not None:
+            told = {**case.arguments, "method": method}
+            case = learner_case(case.function, told, method, *map(str, needs))
         stored = stored_inputs(witnesses, claim.name)
         # A witness that this very case found and saved must not make a resumed sweep differ.
         earlier = recall(snapshot.key(case)) if may_recall(case, resume) and stored else None

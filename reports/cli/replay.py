@@ -41,11 +41,9 @@ def replay(
         elif content.get("kind") == "audit":
             outcome = _of_an_audit(witness, method, chosen)
         else:
-            if (method or preset) and content.get("kind") == "claim":
-                raise ValueError(
-                    f"{witness} is a claim's witness. Leave out --method and --preset."
-                )
-            outcome = _of_a_claim(witness, files or [])
+            if preset and content.get("kind") == "claim":
+                raise ValueError(f"{witness} is a claim's witness. Leave out --preset.")
+            outcome = _of_a_claim(witness, files or [], method)
     if as_json:
         terminal.print_json(outcome)
     else:
@@ -88,13 +86,17 @@ def _show_audit(outcome: Json) -> None:
         terminal.table([f">{outcome['axis']}", ">Regret"], lines)
 
 
-def _of_a_claim(path: Path, files: list[Path]) -> Json:
+def _of_a_claim(path: Path, files: list[Path], method: str | None) -> Json:
     import checks
     from checks.engine.witness import claim_witness
-    from checks.sweep import find_claims
+    from checks.sweep.claims import locate
 
-    name = claim_witness(path)["name"]
-    claim = next((claim for claim in find_claims(files=files) if claim.name == name), None)
+    content = claim_witness(path)
+    if content.get("method") and not method:
+        raise ValueError(f"{path} is a witness against {content['method']}. Name it with --method.")
+    name = content["name"]
+    known = locate([name] if method else [], files, method)
+    claim = next((claim for claim, _ in known if claim.name == name), None)
     if claim is None:
         raise ValueError(f"{path} is a witness for {name!r}. Give that claim's file with --file.")
     again, expected = checks.replay(path, [claim]), claim.about.expected

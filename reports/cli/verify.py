@@ -1,6 +1,7 @@
 """`unigrad verify`."""
 
 import hashlib
+import os
 import shlex
 from collections import Counter
 from pathlib import Path
@@ -24,6 +25,10 @@ def verify(
         Argument(metavar="[NAME]...", help="Claims to check, each with the claims under it."),
     ] = None,
     files: options.ClaimFiles = None,
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help="A learner in the place of the paper's: file.py:factory."),
+    ] = None,
     data: Annotated[
         str | None,
         Option(metavar="FILE", help="Data for the checks on real data; by default breast-cancer."),
@@ -67,15 +72,18 @@ def verify(
         folder = folders.witness_folder(witnesses, out)
         from checks.engine.witness import save_witness
         from checks.sweep import verify_all
-        from checks.sweep.claims import locate
+        from checks.sweep.claims import about_learner, locate
         from checks.sweep.keys import digest
         from reports.studies.verdicts import described
 
         def save(folder: Any, result: Any) -> None:
             saved[result.name] = saving(save_witness, folder, result)
 
-        claims, sources = zip(*locate(names, files), strict=True)
+        claims, sources = zip(*locate(names, files, method), strict=True)
         part: Json = {"seed": seed, "effort": effort.value}
+        if method is not None:
+            part |= {"method": Path(method).name, "left_out": about_learner(method, names).left_out}
+            sources = (os.path.abspath(method),) * len(claims)
         if data is not None:
             dataset = reading.read(data, asked)
             part["data"] = f"{dataset.name} ({_fingerprint(dataset)})"
@@ -85,20 +93,29 @@ def verify(
         with sweep.options("Claims", len(claims)) as given:
             given |= {"seed": seed, "effort": effort.value, "data": data, "reading": asked}
             results = verify_all(
-                names, files=files, timeout=timeout, witnesses=folder, save=save, **given
+                names,
+                files=files,
+                method=method,
+                timeout=timeout,
+                witnesses=folder,
+                save=save,
+                **given,
             )
         rows = part["claims"] = described(claims, results)
         for row, source in zip(rows, sources, strict=True):
             if source:  # It tells two files apart, and keeps their folders out of the report.
                 row["source"] = digest(source)[:8]
-        saving(folders.publish, out, "claims" if files else "verdicts", part)
+        saving(folders.publish, out, "claims" if files or method else "verdicts", part)
 
     for row in rows:
         row["witness_file"] = str(path) if (path := saved.get(row["name"])) else None
     if as_json:
         terminal.print_json(part | {"recalled": sweep.recalled})
     else:
-        _show(rows, folder, files, selected=bool(names or files), every=every)
+        again = [word for file in files for word in ("--file", str(file))]
+        again += ["--method", method] if method else []
+        _show(rows, folder, again, selected=bool(names or again), every=every)
+        _left_out(part.get("left_out", {}))
         terminal.say(wording.recalled(sweep.recalled, len(rows)))
     saving.end()
     if not all(row["as_expected"] for row in rows):
@@ -110,9 +127,16 @@ def _fingerprint(dataset: "Dataset") -> str:
     return hashlib.sha256(dataset.features.tobytes() + dataset.signs.tobytes()).hexdigest()[:8]
 
 
-def _show(
-    rows: list[Json], folder: Path, files: list[Path], *, selected: bool, every: bool
-) -> None:
+def _left_out(reasons: dict[str, str]) -> None:
+    for why in dict.fromkeys(reasons.values()):
+        names = [name for name in reasons if reasons[name] == why]
+        more = f" and {len(names) - 8} more" if len(names) > 8 else ""
+        terminal.say(f"Left out: {', '.join(names[:8])}{more}. {why}")
+
+
+def _show(rows: list[Json], folder: Path, again: list[str], *, selected: bool, every: bool) -> None:
+    """`again` has the options that a replay needs."""
+    files = "--file" in again
     if selected or every:
         _each_claim(rows)
     else:
@@ -126,7 +150,7 @@ def _show(
     unexpected = [row for row in rows if not row["as_expected"]]
     for row in rows:
         if not row["as_expected"] or (selected and row["verdict"] == "refuted"):
-            _in_full(row, files)
+            _in_full(row, again)
         elif files:  # The message says what a proof rests on, and what the search had to excuse.
             terminal.say(f"{row['name']}: {row['message']}")
     terminal.say()
@@ -177,7 +201,7 @@ def _each_claim(rows: list[Json]) -> None:
     terminal.table(["Claim", "Verdict", ">Tightness", ">Cases"], lines)
 
 
-def _in_full(row: Json, files: list[Path]) -> None:
+def _in_full(row: Json, again: list[str]) -> None:
     terminal.say()
     expected = "as expected" if row["as_expected"] else f"expected: {row['expected']}"
     number = f" ({row['number']})" if row["number"] else ""
@@ -191,6 +215,5 @@ def _in_full(row: Json, files: list[Path]) -> None:
         inputs = wording.inputs(row["closest"])
         terminal.say_whole(f"  {'at' if row['witness'] is None else 'witness'} = {inputs}")
     if row["witness_file"]:
-        sources = [word for file in files for word in ("--file", str(file))]
-        command = shlex.join(["unigrad", "replay", row["witness_file"], *sources])
+        command = shlex.join(["unigrad", "replay", row["witness_file"], *again])
         terminal.say_whole(f"  {command}", "dim")

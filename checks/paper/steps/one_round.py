@@ -10,10 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import log_softmax, logsumexp
 
-from checks import Claim, Inequality, claim
+from checks import Claim, Inequality, assume, claim
 from checks.paper.runs import SMALL, Run, l1_moves, squared, tunings
 from checks.paper.scenarios import Scenario, example, scenarios
 from checks.paper.statements import about
+from checks.paper.variant import Method
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.methods.catalogue import METHODS
@@ -24,7 +25,7 @@ ROUNDS = 512
 ACCURACY = 1e-11
 
 
-def _previous(rows: Array) -> Array:
+def previous(rows: Array) -> Array:
     """Each round's predecessor, and 0 for the first."""
     return np.concatenate([np.zeros_like(rows[:1]), rows[:-1]])
 
@@ -33,13 +34,10 @@ def _is_optimistic(run: Run) -> bool:
     return run.setting.method != "minimax"
 
 
-def _first_round(run: Run, i: int) -> int:
-    guess = run.record.members[i].curvature
-    return round(1 / guess) - 1 if run.setting.horizon is None and guess else 0
-
-
 def _received(run: Run, i: int, start: int) -> Array:
     """∇f_t(x_{t,i}), or the gradient of the surrogate in Eq. (5.1) or (5.2)."""
+    if run.variant:  # Its surrogates have a claim of their own.
+        return run.record.base_gradients[start:, i]
     member, own = run.record.members[i], run.record.base_decisions[start:, i]
     if not METHODS[run.setting.method].one_gradient:
         return run.losses.gradients(own)
@@ -56,19 +54,19 @@ def _metrics(run: Run, i: int, gradients: Array) -> Array:
     a, t, identity = member.curvature, np.arange(1, len(gradients) + 1), np.eye(run.domain.dim)
     if member.kind == EXP_CONCAVE:
         outer = np.cumsum(gradients[:, :, None] * gradients[:, None], axis=0)
-        return (kappa + a * run.G**2 / 2) * identity + a / 2 * _previous(outer)
+        return (kappa + a * run.G**2 / 2) * identity + a / 2 * previous(outer)
     if member.kind == STRONGLY_CONVEX:
         step = 2 / (kappa + a * t)
     elif _is_optimistic(run):
         variation = np.cumsum(squared(np.diff(gradients, axis=0, prepend=gradients[:1])))
-        step = np.minimum(run.D / np.sqrt(1 + _previous(variation)), 1 / kappa)
+        step = np.minimum(run.D / np.sqrt(1 + previous(variation)), 1 / kappa)
     else:
         step = run.D / (run.G * np.sqrt(t))
     return identity / step[:, None, None]
 
 
 def mirror_descent(
-    method: str, problem: Scenario, tuning: dict[str, float] | None = None
+    method: Method, problem: Scenario, tuning: dict[str, float] | None = None
 ) -> list[Inequality]:
     """For every base learner, round and comparator u, with B the divergence of U_t:
 
@@ -76,11 +74,11 @@ def mirror_descent(
     """
     run, found = Run(method, problem, **tuning or {}), []
     size = run.D + np.linalg.norm(run.domain.centre)
-    for i in range(len(run.record.members)):
-        start = _first_round(run, i)
+    for i in run.unchanged.bases:
+        start = run.first_round(i)
         x, anchors = run.record.base_decisions[start:, i], run.record.base_anchors[start:, i]
         before, after, g = anchors[:-1], anchors[1:], _received(run, i, start)
-        U, hint = _metrics(run, i, g), _previous(g) * _is_optimistic(run)
+        U, hint = _metrics(run, i, g), previous(g) * _is_optimistic(run)
         # The two sides differ by a linear function of u, so the worst u is known.
         u = run.domain.minimiser(g + np.einsum("tjk,tk->tj", U, after - before))
 
@@ -94,18 +92,24 @@ def mirror_descent(
     return found
 
 
-def prod_round(method: str, problem: Scenario) -> list[Inequality]:
+def regrets_and_optimism(run: Run) -> tuple[Array, Array]:
+    """r and m of Eq. (4.6). Both are 0 before a base learner joins."""
+    away = np.nan_to_num(run.x[:, None] - run.record.base_decisions) / (2 * run.G * run.D)
+    hopeful = [_is_optimistic(run) and member.kind == CONVEX for member in run.record.members]
+    r, m = (np.einsum("tk,tik->ti", g, away) for g in (run.g, previous(run.g)))
+    return r, m * hopeful
+
+
+def prod_round(method: Method, problem: Scenario) -> list[Inequality]:
     """The two steps of Prod's analysis, in every round:
 
     log W′/ε′ ≥ log W/ε + r − ε(r − m)² for each expert, and Σ W′^(ε/ε′) ≤ Σ W.
     """
     run = Run(method, problem)
-    record, scale = run.record, 2 * run.G * run.D
-    experts = len(record.members)
-    active = np.arange(run.T)[:, None] >= [_first_round(run, i) for i in range(experts)]
-    r, m = np.where(active, run.r, 0.0) / scale, np.zeros((run.T, experts))
-    if _is_optimistic(run):
-        m[:, 0] = np.sum(_previous(run.g) * (run.x - record.base_decisions[:, 0]), axis=1) / scale
+    assume(run.unchanged.meta)
+    record, experts = run.record, len(run.record.members)
+    active = np.arange(run.T)[:, None] >= [run.first_round(i) for i in range(experts)]
+    r, m = regrets_and_optimism(run)
     variance = np.cumsum(np.vstack([np.zeros(experts), (r - m) ** 2]), axis=0)
     if run.setting.horizon is None:
         rate, first = 1 / np.sqrt(5 + variance), 0.0
@@ -113,7 +117,7 @@ def prod_round(method: str, problem: Scenario) -> list[Inequality]:
         rate = np.minimum(1 / 8, np.sqrt(np.log(experts) / np.maximum(variance, 1e-300)))
         first = -np.log(experts)
     before, after = record.log_potentials[:-1].copy(), record.log_potentials[1:]
-    before[active & ~_previous(active)] = first
+    before[active & ~previous(active)] = first
     old, new = rate[:-1], rate[1:]
     lower = [term[active] for term in (before / old, r, -old * (r - m) ** 2)]
     totals = [logsumexp(np.where(active, w, -np.inf), axis=1) for w in (after * old / new, before)]
@@ -131,7 +135,7 @@ def correct_losses(run: Run) -> tuple[Array, Array, Array, Array]:
     origin = run.x[:, None] if c.centred else run.domain.centre
     linear = np.einsum("tk,tik->ti", run.g, own - origin)
     correction = c.gamma_mid * squared(np.diff(own, axis=0, prepend=own[:1]))
-    loss, hint = (linear + correction) / Z, (_previous(linear) + correction) / Z
+    loss, hint = (linear + correction) / Z, (previous(linear) + correction) / Z
     above = c.gamma_top * l1_moves(record.mid_weights) / Z
     top_loss, top_hint = (
         np.einsum("tji,ti->tj", record.mid_weights, a) + above for a in (loss, hint)
@@ -159,9 +163,10 @@ def _entropic(rate: Array, p: Array, log_anchors: Array, loss: Array, hint: Arra
     return Inequality.of([inner(biased, p), -biased], right, error=slip + inner(p, slip))
 
 
-def msmwc_round(method: str, problem: Scenario, tuning: dict[str, float]) -> list[Inequality]:
+def msmwc_round(method: Method, problem: Scenario, tuning: dict[str, float]) -> list[Inequality]:
     """The first step of Lemma 2's proof, in every round of both layers of a run of Correct."""
     run = Run(method, problem, **tuning)
+    assume(run.unchanged.meta)
     record = run.record
     j = np.arange(1, record.top_weights.shape[1] + 1)
     rates = 1 / (run.setting.constants.c0 * 2.0**j)  # Algorithm 1
@@ -175,11 +180,16 @@ def msmwc_round(method: str, problem: Scenario, tuning: dict[str, float]) -> lis
     ]
 
 
+EXAMPLES = (
+    example(CONVEX, "orthogonal", 64),
+    example(EXP_CONCAVE, "logistic", 64, shape="simplex", lipschitz=3.0),
+    example(STRONGLY_CONVEX, "expert-switch", 64, shape="box", dim=3),
+)
+
+
 def _variants() -> Iterator[Claim]:
     problems = [
-        example(CONVEX, "orthogonal", 64),
-        example(EXP_CONCAVE, "logistic", 64, shape="simplex", lipschitz=3.0),
-        example(STRONGLY_CONVEX, "expert-switch", 64, shape="box", dim=3),
+        *EXAMPLES,
         # Long and rough enough for Prod's rates to leave their cap.
         example(CONVEX, "rademacher", 16 * ROUNDS, dim=1, radius=0.1, variation=64.0 * ROUNDS),
     ]

@@ -21,6 +21,7 @@ from checks.paper.runs import Run, decided
 from checks.paper.scenarios import Scenario, described, example, scenarios
 from checks.paper.statements import STATEMENTS, about
 from checks.paper.theorems.hardest import FAMILIES, SEARCHED, hardest
+from checks.paper.variant import Method, name_of
 from unigrad import Ball, SolverError
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.data.reading import read_once
@@ -43,16 +44,16 @@ def _under(run: Run, size: Bounds, bound: Callable[[float], float]) -> Inequalit
     return decided([run.regret], [high], doubt, trivial=trivial)
 
 
-def by_variation(method: str, problem: Scenario | Instance, **options: Any) -> Inequality:
+def by_variation(method: Method, problem: Scenario | Instance, **options: Any) -> Inequality:
     """The regret is within the theorem's explicit bound in V_T."""
     run = Run(method, problem, record=False, **options)
     kind, curvature = run.instance.kind, run.instance.curvature
     return _under(run, run.V, lambda V: variation_bound(run.setting, kind, curvature, V, run.T))
 
 
-def every_prefix(problem: Scenario | Instance) -> Inequality:
+def every_prefix(method: Method, problem: Scenario | Instance) -> Inequality:
     """Each prefix's regret, against that prefix's own comparator, is within its bound in V_τ."""
-    run = Run("anytime", problem, record=False)
+    run = Run(method, problem, record=False)
     ends = np.arange(1, run.T + 1)
     if run.instance.kind == EXP_CONCAVE or isinstance(run.losses, Logistic):
         # Without a closed form each prefix costs a solve: all up to 32, then four a doubling.
@@ -77,16 +78,16 @@ def _as_printed(prescribed: constants.Constants) -> dict[str, Any]:
     return asdict(prescribed) | {"centred": False}
 
 
-def _corollary_options(method: str, plan: Instance) -> dict[str, Any]:
+def _corollary_options(method: Method, plan: Instance) -> dict[str, Any]:
     """Linear losses have a finite F_T only for an L above 0, so L is declared as at least G/D."""
     G, D = plan.lipschitz, plan.domain.diameter
     options: dict[str, Any] = {"smoothness": max(plan.smoothness, G / D)}
-    if method == "correct++":
+    if name_of(method) == "correct++":
         options |= _as_printed(constants.correct_small_loss(G, D, options["smoothness"]))
     return options
 
 
-def _corollary_run(method: str, problem: Scenario | Instance, **options: Any) -> Run:
+def _corollary_run(method: Method, problem: Scenario | Instance, **options: Any) -> Run:
     plan = problem
     if isinstance(plan, Scenario):
         # An opponent's losses have the constants of any other signal in its arena.
@@ -94,7 +95,7 @@ def _corollary_run(method: str, problem: Scenario | Instance, **options: Any) ->
     return Run(method, problem, record=False, **_corollary_options(method, plan) | options)
 
 
-def by_small_loss(method: str, problem: Scenario | Instance, **options: Any) -> Inequality:
+def by_small_loss(method: Method, problem: Scenario | Instance, **options: Any) -> Inequality:
     """The regret is within the corollary's explicit bound in F_T."""
     run = _corollary_run(method, problem, **options)
     kind, curvature = run.instance.kind, run.instance.curvature
@@ -104,7 +105,7 @@ def by_small_loss(method: str, problem: Scenario | Instance, **options: Any) -> 
     return _under(run, F, lambda F: small_loss_bound(run.setting, kind, curvature, F, run.T))
 
 
-def by_variance(method: str, problem: Scenario | Instance, **options: Any) -> Inequality:
+def by_variance(method: Method, problem: Scenario | Instance, **options: Any) -> Inequality:
     """The regret is within the corollary's explicit bound in W_T."""
     run = _corollary_run(method, problem, **options)
     common = run.setting, run.instance.kind, run.instance.curvature
@@ -112,13 +113,13 @@ def by_variance(method: str, problem: Scenario | Instance, **options: Any) -> In
     return _under(run, W, lambda W: explicit_bound(*common, drivers.from_variance(W), run.T))
 
 
-def by_both(method: str, problem: Scenario | Instance, **options: Any) -> list[Inequality]:
+def by_both(method: Method, problem: Scenario | Instance, **options: Any) -> list[Inequality]:
     return [by_small_loss(method, problem, **options), by_variance(method, problem, **options)]
 
 
-def _sea_options(method: str, plan: Instance) -> dict[str, Any]:
+def _sea_options(method: Method, plan: Instance) -> dict[str, Any]:
     sizes = plan.lipschitz, plan.domain.diameter, plan.smoothness
-    return _as_printed(constants.correct_sea(*sizes)) if method == "correct++" else {}
+    return _as_printed(constants.correct_sea(*sizes)) if name_of(method) == "correct++" else {}
 
 
 def _in_drift(setting: Setting, case: Instance) -> float:
@@ -129,7 +130,7 @@ def _in_drift(setting: Setting, case: Instance) -> float:
     return float(explicit_bound(setting, case.kind, case.curvature, driver, len(case.losses)))
 
 
-def by_drift(method: str, problem: Scenario | Instance, **options: Any) -> Inequality:
+def by_drift(method: Method, problem: Scenario | Instance, **options: Any) -> Inequality:
     """On a sequence with no noise, the regret is within the SEA theorem's explicit bound in Σ²."""
     case = problem if isinstance(problem, Instance) else problem.instance()
     run = Run(method, case, record=False, **_sea_options(method, case) | options)
@@ -138,7 +139,7 @@ def by_drift(method: str, problem: Scenario | Instance, **options: Any) -> Inequ
 
 
 def on_data(
-    method: str,
+    method: Method,
     data: str | None,
     seed: int,
     kind: str,
@@ -152,12 +153,11 @@ def on_data(
     The loss is logistic, or the hinge for Proposition 2, with a ridge if strongly convex.
     """
     features, labels = read_once(data or "breast-cancer").stream(rounds, seed=seed)
-    loss = Hinge if method == "minimax" and kind != EXP_CONCAVE else Logistic
+    loss = Hinge if name_of(method) == "minimax" and kind != EXP_CONCAVE else Logistic
     losses = loss(scale * features, labels, scale / radius if kind == STRONGLY_CONVEX else 0.0)
     instance = described("data", losses, Ball(features.shape[1], radius), kind)
-    return (
-        every_prefix(instance) if method == "anytime" else by_variation(method, instance, **options)
-    )
+    check = every_prefix if name_of(method) == "anytime" else by_variation
+    return check(method, instance, **options)
 
 
 def _in_variation(setting: Setting, case: Instance) -> float:
@@ -184,11 +184,11 @@ class Target(NamedTuple):
 
     bound: Callable[[Setting, Instance], float]
     check: Callable[..., Any]
-    options: Callable[[str, Instance], dict[str, Any]] = lambda method, plan: {}
+    options: Callable[[Method, Instance], dict[str, Any]] = lambda method, plan: {}
 
 
 VARIATION = Target(_in_variation, by_variation)
-PREFIXES = Target(_in_variation, lambda _, problem: every_prefix(problem))
+PREFIXES = Target(_in_variation, every_prefix)
 DIALS = {
     "small-loss": Target(_in_small_loss, by_small_loss, _corollary_options),
     "variance": Target(_in_variance, by_variance, _corollary_options),
@@ -198,7 +198,7 @@ DRIFT = Target(_in_drift, by_drift, _sea_options)
 
 
 def at_its_worst(
-    method: str, target: Target, centred: bool, problem: Scenario, effort: str = "quick"
+    method: Method, target: Target, centred: bool, problem: Scenario, effort: str = "quick"
 ) -> Any:
     """The regret is within the explicit bound, where a search brings it closest to that bound."""
     centring = {"centred": True} if centred else {}

@@ -11,14 +11,14 @@ import numpy as np
 
 from adversaries import CLASSES, SHAPES, Arena, lower_bound
 from adversaries.sequences.lower_bounds import forcing_signal
-from checks import Choice, Inequality, claim
+from checks import Choice, Inequality, Integer, Real, assume, claim
 from checks.paper.runs import Run, new_learner
-from checks.paper.scenarios import Scenario, example, scenarios
+from checks.paper.scenarios import Scenario, domains, example, scenarios
 from checks.paper.statements import about
-from unigrad import Domain
+from unigrad import Domain, Simplex, best_fixed
 from unigrad.arrays import Array
 from unigrad.comparator import WORST_GAP
-from unigrad.losses import Losses
+from unigrad.losses import Hinge, Linear, Logistic, LogWealth, Losses, Quadratic, Squared
 
 _FIXED = (*SHAPES, "small-loss", "logistic")
 _EXAMPLES = tuple({"problem": example(kind, "late-start", 64)} for kind in CLASSES)
@@ -49,6 +49,57 @@ def comparator_is_best(problem: Scenario) -> list[Inequality]:
     return [
         Inequality(np.array([other, own]), run.regret, error=error),
         Inequality(run.regret, own, error=error),
+    ]
+
+
+_LOSSES: dict[str, Any] = {
+    "linear": lambda rows, signs, l2: Linear(rows),
+    "quadratic": lambda rows, signs, l2: Quadratic(rows, l2 + 0.1),
+    "squared": lambda rows, signs, l2: Squared(rows, signs, l2),
+    "logistic": Logistic,
+    "hinge": Hinge,
+    "log-wealth": lambda rows, signs, l2: LogWealth(np.exp(rows / 4)),
+}
+_SHAPES = [{"shape": shape, "dim": 2, "radius": 1.0} for shape in ("ball", "box", "simplex")]
+
+
+@claim(
+    *about(
+        "from-below/cvxpy",
+        kind="bound",
+        cases=(60, 1000),
+        examples=tuple(
+            {"loss": loss, "domain": domain, "rounds": 20, "scale": 2.0, "l2": 0.0, "seed": 0}
+            for loss in _LOSSES
+            for domain in _SHAPES
+        ),
+    ),
+    loss=Choice(*_LOSSES),
+    domain=domains(5),
+    rounds=Integer(1, 200, log=True),
+    scale=Real(0.05, 5, log=True),
+    l2=Choice(0.0, 0.01, 1.0),
+    seed=Integer(0, 999),
+)
+def comparator_is_cvxpys(
+    loss: str, domain: Domain, rounds: int, scale: float, l2: float, seed: int
+) -> list[Inequality]:
+    """The comparator is as good as cvxpy's solution, and its certified gap reaches down to that."""
+    import cvxpy as cp
+
+    assume(loss != "log-wealth" or isinstance(domain, Simplex))
+    rng, x = np.random.default_rng(seed), cp.Variable(domain.dim)
+    rows = scale * rng.normal(0.3, 1, (rounds, domain.dim))
+    losses = _LOSSES[loss](rows, rng.choice([-1.0, 1.0], rounds, p=[0.3, 0.7]), l2)
+    cp.Problem(cp.Minimize(losses.expression(x) / rounds), domain.constraints(x)).solve(cp.CLARABEL)
+    theirs = losses.values(domain.project(np.asarray(x.value))).sum()
+    best, size = best_fixed(losses, domain), losses.lipschitz(domain) * domain.diameter * rounds
+    assert domain.contains(best.point)
+    ours, error = losses.values(best.point).sum(), 1e-12 * (size + abs(theirs))
+    return [
+        Inequality(ours, theirs, error=WORST_GAP * size),
+        Inequality(theirs, ours, error=WORST_GAP * size),
+        Inequality.of([best.value, -best.gap], [theirs], error=error),
     ]
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from adversaries import Arena, Finding, Instance, worst_case
 from adversaries.play import play
 from checks import assume
-from checks.paper.runs import new_learner
+from checks.paper.runs import new_learner, setting_of
 from checks.paper.scenarios import Scenario
+from checks.paper.variant import Method
 from unigrad.methods.banks import Setting
 
 # The name of the family that is searched for. The other two are losses that no signal gives.
@@ -23,7 +24,7 @@ FEWEST, MOST = 4, 1000
 
 
 def hardest(
-    method: str,
+    method: Method,
     problem: Scenario,
     bound: Callable[[Setting, Instance], float],
     effort: str,
@@ -39,7 +40,7 @@ def hardest(
     arena = Arena(problem.domain, problem.kind, problem.lipschitz)
     plan = arena.instance("", np.zeros((problem.rounds, arena.width)))
     overrides = options(plan)
-    setting = new_learner(method, plan, **overrides).setting
+    setting = setting_of(method, plan, **overrides)
     # No sequence can break a bound that is above GDT, so a search would be wasted on it.
     assume(bound(setting, plan) < problem.lipschitz * problem.domain.diameter * problem.rounds)
     fresh = functools.partial(new_learner, method, plan, **overrides)
@@ -62,6 +63,6 @@ def hardest(
     scores = []
     for regret, instance in candidates:
         if isinstance(regret, Finding):
-            raise RuntimeError(f"{method} misbehaved on {instance.name}. {regret}")
+            raise RuntimeError(f"The learner broke on {instance.name}. {regret}")
         scores.append(regret / bound(setting, instance))
     return candidates[int(np.argmax(scores))][1]

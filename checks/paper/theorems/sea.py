@@ -18,6 +18,7 @@ from checks.bounds import drivers, explicit_bound
 from checks.paper.runs import Run, decided, movement
 from checks.paper.scenarios import domains
 from checks.paper.statements import STATEMENTS, about
+from checks.paper.variant import Method, name_of
 from unigrad import Domain, best_fixed
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.common import student
@@ -60,9 +61,9 @@ def models(kinds: Sequence[str], most_rounds: int) -> Built:
     )
 
 
-def _runs(method: str, sea: Sea, draws: int, centred: bool = False) -> list[Run]:
+def _runs(method: Method, sea: Sea, draws: int, centred: bool = False) -> list[Run]:
     arena, options = sea.arena, {}
-    if method == "correct++":
+    if name_of(method) == "correct++":
         G, D = arena.lipschitz, arena.domain.diameter
         options = asdict(constants.correct_sea(G, D, arena.smoothness)) | {"centred": centred}
     return [Run(method, sea.draw(seed), False, **options) for seed in range(draws)]
@@ -100,11 +101,11 @@ def sea_by_divergence(sea: Sea) -> Inequality:
     return _in_expectation([movement(run.g) for run in runs], bound)
 
 
-def expected_regret(method: str, sea: Sea, centred: bool = False) -> Inequality:
+def expected_regret(method: Method, sea: Sea, centred: bool = False) -> Inequality:
     """E Σ F_t(x_t) − min Σ F_t is within the theorem's explicit bound in σ² and Σ²."""
     arena, T = sea.arena, len(sea.expected)
     runs, best = _runs(method, sea, 4, centred), best_fixed(sea.expected, arena.domain)
-    driver = _driver(sea, correct=method == "correct++")
+    driver = _driver(sea, correct=name_of(method) == "correct++")
     bound = explicit_bound(runs[0].setting, arena.kind, arena.curvature, driver, T)
     assume(math.isfinite(bound))
     regrets = [sea.expected.values(run.x).sum() - best.value for run in runs]
