@@ -34,7 +34,7 @@ class Audit:
     faults: dict[Place, Misbehaved] = field(default_factory=dict)
 
 
-class Trial:
+class Hearing:
     """One learner on one guarantee."""
 
     def __init__(self, name: str, seed: int, effort: str) -> None:
@@ -231,7 +231,7 @@ def conducted(
 ) -> dict[Learner, Audit]:
     """Every learner's trials, in step. `do` is given the tasks of a step that are not done yet."""
     audits = {learner: Audit() for learner in learners}
-    trials = {(one, name): Trial(name, seed, effort) for name in guarantees for one in audits}
+    trials = {(one, name): Hearing(name, seed, effort) for name in guarantees for one in audits}
     courses = {key: trial.course(also.get(trial.name, [])) for key, trial in trials.items()}
     wanted, results = {key: next(course) for key, course in courses.items()}, {}
     done: dict[tuple[Learner, Task], Any] = {}

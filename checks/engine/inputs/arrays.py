@@ -125,7 +125,7 @@ class Array(Input):
         return self.filled(array, shape, rng).tolist()
 
     def filled(self, array: Point, shape: tuple[int, ...], rng: np.random.Generator) -> Point:
-        """An array of this `shape` in the range: a pattern, or a short `array` repeated."""
+        """An array of this `shape`, drawn by `rng`: a pattern, or a short `array` repeated."""
         entry, (style, turned, folded, scale) = self.entry, rng.random(4)
         if style < 0.2:
             return repeated(array, shape, rng)

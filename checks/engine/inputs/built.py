@@ -197,7 +197,7 @@ class Built(Parts):
             yield from (((name, *path), leaf) for path, leaf in inner)
 
     def lengths_apart(self, value: Any) -> str:
-        """Words for an `Integer` that serves as a length, and has two values in a case. Or ""."""
+        """Words for an `Integer` that serves as a length, and differs within `value`. Or ""."""
         first: dict[Input, tuple[str, int]] = {}
         for path, kind in self.paths():
             name, entry = ".".join(path), functools.reduce(operator.getitem, path, value)

@@ -195,7 +195,7 @@ class Real(Input):
         return float(self.beyond(end, factor))
 
     def beyond(self, end: int, factor: Any) -> Any:
-        """`toward`, for a `factor` or an array of them."""
+        """`toward` this `end`, for a `factor` or an array of them."""
         goal, other = (self.high, self.low) if end > 0 else (self.low, self.high)
         if math.isfinite(goal):
             return goal - end * min(self.high - self.low, 1.0) / factor

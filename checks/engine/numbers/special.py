@@ -13,7 +13,7 @@ from checks.engine.numbers.evaluation import Stopped, current, stop
 from checks.engine.numbers.precise import Precise, on_balls
 
 _LARGEST = 100
-_MOST_TRIALS = 3000
+_MOST_TERMS = 3000
 
 
 def _log_gamma(x: arb) -> arb:
@@ -88,9 +88,9 @@ def _binomial_tail(k: Any, n: Any, p: Any, upper: bool) -> Any:
     k = k.floor()
     if k < 0 or k >= n:
         return k.of(upper == bool(k < 0))
-    if n > _MOST_TRIALS:
-        stop(Stopped(f"a binomial tail is computed exactly only for up to {_MOST_TRIALS:,} trials"))
     counts = range(int(k) + 1, int(n) + 1) if upper else range(int(k) + 1)
+    if counts.stop - counts.start > _MOST_TERMS or n > 10**6:
+        stop(Stopped(f"a binomial tail is computed exactly only for up to {_MOST_TERMS:,} terms"))
     if not 0 < p < 1:
         return sum(_binomial_mass(k.of(count), n, p) for count in counts)
     # Term by term, since Arb's incomplete beta function needs many more bits.

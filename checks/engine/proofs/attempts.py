@@ -20,7 +20,7 @@ from checks.engine.numbers.evaluation import Evaluation, Stopped, current, runni
 from checks.engine.opinion import Values
 from checks.engine.proofs.agreement import SETTINGS, Comparison
 from checks.engine.proofs.algebra import Fact, Pole, workspace
-from checks.engine.proofs.cases import Discrete, Key, discrete_parts
+from checks.engine.proofs.cases import Discrete, Key, discrete_parts, on_a_face
 from checks.engine.proofs.indexed import intercept
 from checks.engine.proofs.provers.strategy import ALGEBRA, THEOREMS, Prover
 from checks.engine.proofs.subdivision import cover
@@ -68,6 +68,8 @@ def proof_verdict(ledger: Ledger) -> tuple[Verdict, str]:
         return Verdict.HOLDS, note
 
     def examine(values: Values) -> None:
+        if on_a_face(claim.space, values) and ledger.judge.in_floats(values).status == "failed":
+            return  # As in the far search, so that a claim may take logarithms of its weights.
         ledger.examine(values)
         if not ledger.unbroken:
             raise _Broken

@@ -57,6 +57,12 @@ def discrete_parts(space: Built, values: Any) -> dict[Key, Discrete]:
     }
 
 
+def on_a_face(space: Built, values: Any) -> bool:
+    """Whether some `Weights` of a case have an entry of 0."""
+    parts = named_parts(space, values)
+    return any(isinstance(kind, Weights) and not np.all(value) for _, kind, value in parts)
+
+
 def edited(space: Built, values: Any, wholes: Mapping[Key, Any], reals: Numbers) -> Iterator[Any]:
     """A case with some of its parts replaced, if that is in range. Arrays repeat to grow."""
     with contextlib.suppress(ValueError):

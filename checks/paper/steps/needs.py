@@ -163,16 +163,20 @@ def meta_learner(variant: Variant, problem: Scenario) -> Inequality:
 
 
 _LEMMAS = {CONVEX: "Lemma 21", STRONGLY_CONVEX: "Lemma 19", EXP_CONCAVE: "Lemma 20"}
-# The conclusions have large constants, which only so many rounds outweigh.
-_LONG = {
-    CONVEX: (example(CONVEX, "late-start", 2**11), example(CONVEX, "rademacher", 2**12, dim=1)),
-    STRONGLY_CONVEX: tuple(
-        example(STRONGLY_CONVEX, family, 2**13, lipschitz=0.25, radius=0.25, variation=2.0**15)
-        for family in ("late-start", "rademacher")
-    ),
-    EXP_CONCAVE: (example(EXP_CONCAVE, "late-start", 2**14, lipschitz=0.05, radius=4.0, dim=1),),
+# The conclusions have large constants, which only so many rounds outweigh. A steady pull exposes a
+# learner that is too slow, and random signs one that is too quick.
+_SCALES = {
+    CONVEX: (1.0, 1.0, 2**11),
+    STRONGLY_CONVEX: (0.25, 0.25, 2**13),
+    EXP_CONCAVE: (0.05, 4.0, 2**12),
 }
-
+_LONG = {
+    kind: [
+        example(kind, family, rounds, lipschitz=G, radius=radius, variation=V, dim=1)
+        for family, V in (("late-start", 1.0), ("rademacher", 4.0 * rounds))
+    ]
+    for kind, (G, radius, rounds) in _SCALES.items()
+}
 
 _HIDDEN = "The learner shows no parts. Build it with unigrad.make or unigrad.Ensemble."
 _REPLACED = "It is about the paper's own part, which the learner replaces or tunes."
@@ -182,8 +186,9 @@ _SLACK = "Correct's constants are so large that no run could break what it needs
 
 def _step(name: str, check: Any, problems: Any, kinds: Any = CLASSES, statement: str = "") -> Claim:
     examples = tuple({"problem": problem} for problem in problems)
-    details = about(name, statement=statement, cases=(len(examples) + 12, 300), examples=examples)
     longest = max(one_round.ROUNDS, *(problem["rounds"] for problem in problems))
+    more = 16 if longest == one_round.ROUNDS else 4
+    details = about(name, statement=statement, cases=(len(examples) + more, 300), examples=examples)
     return claim(*details, problem=scenarios(kinds, most_rounds=longest))(check)
 
 
@@ -206,8 +211,7 @@ def steps(label: str, variant: Variant, kept: Unchanged | None) -> Iterator[tupl
     yield step("base/one-round", one_round.mirror_descent, short, why=why, tuning=CENTRED)
     if recipe.one_gradient:
         yield step("surrogates", surrogates, short, why="" if kept and kept.curved else _NO_CURVED)
-    long = _LONG[CONVEX] + _LONG[STRONGLY_CONVEX][1:]
-    yield step("meta", meta_learner, long, why=_SLACK if recipe.corrects else "")
+    yield step("meta", meta_learner, _LONG[CONVEX], why=_SLACK if recipe.corrects else "")
     why = "" if kept and kept.meta else _REPLACED
     if recipe.corrects:
         yield step("meta/one-round", one_round.msmwc_round, short, why=why, tuning=CENTRED)

@@ -125,8 +125,14 @@ def test_ctrl_c_inside_z3_is_not_taken_for_the_lack_of_a_proof(monkeypatch):
         return Inequality((a + b) ** (1 / 7), a ** (1 / 7) + b ** (1 / 7))
 
     monkeypatch.setattr(z3.z3, "Z3_solver_check_assumptions", pressed)
-    with pytest.raises(KeyboardInterrupt):
-        provers_alone(claim("roots", a=Real(0, 1), b=Real(0, 1))(roots))
+    before = signal.signal(
+        signal.SIGINT, signal.default_int_handler
+    )  # A background job ignores it.
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            provers_alone(claim("roots", a=Real(0, 1), b=Real(0, 1))(roots))
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.parametrize(
