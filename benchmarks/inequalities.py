@@ -15,7 +15,6 @@ from hypothesis import strategies
 from benchmarks.sharp_inequalities import DEVELOPMENT, HELD_OUT
 from checks import Claim, Input, Integer, Real, Reals, Weights, verify
 from checks.engine.judge import Judge, quietly
-from checks.engine.search.drawing import without_files
 
 MOVES = (1.001, 1.01)
 BASELINE_EXAMPLES = 1000
@@ -56,7 +55,7 @@ def plain_hypothesis(claim: Claim, seed: int) -> bool:
         assert judge.evaluate(values).status != "violated"
 
     try:
-        with quietly(), without_files():
+        with quietly():
             holds()
     except AssertionError:
         return True

@@ -141,3 +141,27 @@ def test_a_bad_witness_is_named(unigrad, text, message):
 )
 def test_tightness_shows_infinity_and_its_side_of_one(value, written):
     assert wording.tightness(value) == written
+
+
+def test_a_theorem_is_verified_about_a_users_learner_and_its_witness_replays(unigrad):
+    Path("mine.py").write_text(
+        "import unigrad\n"
+        "def flat(domain, horizon, lipschitz, smoothness):\n"
+        "    told = dict(horizon=horizon, lipschitz=lipschitz, smoothness=smoothness)\n"
+        "    return unigrad.make('bregman++', domain, surrogate=0.0, **told)\n"
+    )
+    names = "Theorem 4/step/surrogates", "Theorem 4/step/base/one-round", "Theorem 4/constants"
+    unigrad("verify", "Theorem 4/constants", "--out", "page")
+    done = unigrad.json("verify", *names, "--method", "mine.py:flat", "--out", "page", status=1)
+    assert [row["verdict"] for row in done["claims"]] == ["holds", "refuted"]
+    assert len(done["left_out"]) == 2
+    assert json.loads(Path("page/results.json").read_text())["parts"].keys() == {
+        "verdicts",
+        "claims",
+    }
+
+    witness = done["claims"][1]["witness_file"]
+    assert "Name it with --method" in unigrad.refusal("replay", witness)
+    assert unigrad.json("replay", witness, "--method", "mine.py:flat", status=1)["violated"]
+    assert not unigrad.json("replay", witness, "--method", "bregman++")["violated"]
+    assert "plays no learner" in unigrad.refusal("verify", "Lemma 14", "--method", "mine.py:flat")

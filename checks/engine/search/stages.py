@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from checks.engine.opinion import Values
-from checks.engine.search.drawing import draw
 from checks.engine.search.ledger import Ledger
 from checks.engine.search.optimise import improve, seek_informative
 from checks.engine.search.solving import has_equations, solve
@@ -41,9 +40,6 @@ def search(ledger: Ledger, rng: np.random.Generator) -> None:
             range(len(corners)) if len(corners) <= ledger.left else rng.permutation(len(corners))
         ):
             ledger.at(corners[index])
-    if budget >= 200 and ledger.witness is None:
-        with ledger.stage(budget):
-            draw(ledger, min(budget // 50, 300), int(rng.integers(2**32)))
     with ledger.stage(max(ledger.left - int(budget * (1 - exploring)), 1)):
         while ledger.witness is None:
             ledger.at(space.sample(rng))

@@ -164,16 +164,18 @@ def meta_learner(variant: Variant, problem: Scenario) -> Inequality:
 
 _LEMMAS = {CONVEX: "Lemma 21", STRONGLY_CONVEX: "Lemma 19", EXP_CONCAVE: "Lemma 20"}
 # The conclusions have large constants, which only so many rounds outweigh. A steady pull exposes a
-# learner that is too slow, and random signs one that is too quick.
+# learner that is too slow, and alternating signs one that is too quick. The shorter runs come
+# first, since a refutation is played many times.
 _SCALES = {
-    CONVEX: (1.0, 1.0, 2**11),
-    STRONGLY_CONVEX: (0.25, 0.25, 2**13),
+    CONVEX: (1.0, 1.0, 2**12),
+    STRONGLY_CONVEX: (0.3, 0.25, 2**13),
     EXP_CONCAVE: (0.05, 4.0, 2**12),
 }
 _LONG = {
     kind: [
-        example(kind, family, rounds, lipschitz=G, radius=radius, variation=V, dim=1)
-        for family, V in (("late-start", 1.0), ("rademacher", 4.0 * rounds))
+        example(kind, family, T, lipschitz=G, radius=radius, variation=V, dim=1)
+        for T in (rounds // 4, rounds)
+        for family, V in (("late-start", 0.5), ("switches", 4.0 * T))
     ]
     for kind, (G, radius, rounds) in _SCALES.items()
 }

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+import unigrad
 from adversaries import CLASSES, SHAPES, Arena, lower_bound
 from adversaries.sequences.lower_bounds import forcing_signal
 from checks import Choice, Inequality, Integer, Real, assume, claim
 from checks.paper.runs import Run, new_learner
 from checks.paper.scenarios import Scenario, domains, example, scenarios
 from checks.paper.statements import about
-from unigrad import Domain, Simplex, best_fixed
+from unigrad import Domain, Simplex
 from unigrad.arrays import Array
 from unigrad.comparator import WORST_GAP
 from unigrad.losses import Hinge, Linear, Logistic, LogWealth, Losses, Quadratic, Squared
@@ -93,7 +94,10 @@ def comparator_is_cvxpys(
     losses = _LOSSES[loss](rows, rng.choice([-1.0, 1.0], rounds, p=[0.3, 0.7]), l2)
     cp.Problem(cp.Minimize(losses.expression(x) / rounds), domain.constraints(x)).solve(cp.CLARABEL)
     theirs = losses.values(domain.project(np.asarray(x.value))).sum()
-    best, size = best_fixed(losses, domain), losses.lipschitz(domain) * domain.diameter * rounds
+    best, size = (
+        unigrad.best_fixed(losses, domain),
+        losses.lipschitz(domain) * domain.diameter * rounds,
+    )
     assert domain.contains(best.point)
     ours, error = losses.values(best.point).sum(), 1e-12 * (size + abs(theirs))
     return [

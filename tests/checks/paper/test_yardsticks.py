@@ -37,7 +37,7 @@ def half_of_the_rounds(losses, domain):
     return _at(losses, BEST_FIXED(losses, domain), early.point, honest=False)
 
 
-@pytest.mark.parametrize("name", ["from-below/comparator", "from-below/regret"])
+@pytest.mark.parametrize("name", ["from-below/comparator", "from-below/regret", "from-below/cvxpy"])
 @pytest.mark.parametrize("fault", [halfway_there, halfway_and_honest_about_it, half_of_the_rounds])
 def test_a_comparator_that_stops_halfway_is_refuted(name, fault, monkeypatch):
     monkeypatch.setattr(unigrad, "best_fixed", fault)

@@ -130,6 +130,10 @@ class Ladder:
             best = max(climbers, key=lambda climber: climber.score)
             sight = best.last
             assert sight is not None
+            if sight.reading is not None and best.before and best.before.rejected:
+                self._to_the_edge(best, rung, rung - 1)
+            elif sight.rejected and rung - 1 in self._best:
+                self._to_the_edge(self._best[rung - 1], rung - 1, rung)
             if sight.reading is not None:
                 if (tuned := self._tuned(best, rung)).score > best.score:
                     climbers.append(best := tuned)
@@ -145,7 +149,16 @@ class Ladder:
                 return True
         return self.route.is_finite
 
-    def _ordinary(self, rung: int) -> bool:
+    def _to_the_edge(self, climber: Climber, inside: float, outside: float) -> None:
+        """A claim for T ≥ T₀ is often tightest at T₀, which lies between two rungs."""
+        for _ in range(min(self._allowance([climber], 0), 24)):
+            middle = (inside + outside) / 2
+            if self._step(climber, middle).score > -math.inf:
+                inside = middle
+            else:
+                outside = middle
+
+    def _ordinary(self, rung: float) -> bool:
         return rung * self.route.bits <= (_ORDINARY if self.route.whole else _HUGE)
 
     def _is_rising(self, rung: int) -> bool:
@@ -170,7 +183,7 @@ class Ladder:
         least = 2 if self._least_cost == LEAST_COST else 1
         return [climbers[i] for i in order][: max(self._allowance(climbers, doublings), least)]
 
-    def _step(self, climber: Climber, rung: int) -> Climber:
+    def _step(self, climber: Climber, rung: float) -> Climber:
         probe = self.probe
         spent = probe.spent >= self._last_unit or probe.cases >= self._last_case
         if spent or probe.misled or not self.ledger.unbroken:

@@ -32,6 +32,10 @@ class Sight(NamedTuple):
     """Why it was passed over, unless by a precondition."""
 
     @property
+    def rejected(self) -> bool:
+        return self.reading is None and not self.trouble
+
+    @property
     def score(self) -> float:
         return -math.inf if self.reading is None else self.reading.worst.score
 

@@ -45,7 +45,7 @@ class Maker:
         uneven = rng.random() < 0.25
         return Recipe(base, int(rng.integers(2**32)), uneven, (0.0,) * count, (*slopes.tolist(),))
 
-    def case(self, recipe: Recipe, rung: int) -> Values | None:
+    def case(self, recipe: Recipe, rung: float) -> Values | None:
         """None if it is out of range, as when floats cannot come that close to an open end."""
         values, lengths = recipe.base, {}
         rng, doublings = np.random.default_rng(recipe.seed), rung * self.route.bits

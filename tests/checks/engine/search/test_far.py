@@ -7,7 +7,19 @@ import numpy as np
 import pytest
 
 from benchmarks.wrong_rates import TWINS, development, held_out  # noqa: F401
-from checks import About, Inequality, Integer, Real, Reals, Size, Weights, claim, replay, verify
+from checks import (
+    About,
+    Inequality,
+    Integer,
+    Real,
+    Reals,
+    Size,
+    Weights,
+    assume,
+    claim,
+    replay,
+    verify,
+)
 from checks.engine.search.far.trend import limit_of, passes_one, rising_rungs
 
 
@@ -83,6 +95,15 @@ def test_the_limit_of_a_rising_ratio(ratio, limit):
 
 def test_a_ratio_that_only_wobbles_is_not_rising():
     assert not rising_rungs({k: 0.5 + 0.02 * math.sin(2 * k) for k in range(1, 14)})
+
+
+@pytest.mark.parametrize("least", [20_000, 100_000, 3_000_000])
+def test_a_claim_that_fails_only_just_past_its_precondition_is_refuted(least):
+    def past(T):
+        assume(least <= T)
+        return Inequality(1.001 * least, T)
+
+    assert searched(past, T=Integer(1, math.inf)).verdict == "refuted"
 
 
 def test_tiny_steps_lead_past_one_only_if_they_keep_their_size():
