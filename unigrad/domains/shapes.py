@@ -26,8 +26,11 @@ class Ball(Domain):
 
     def __init__(self, dim: int, radius: float = 1.0) -> None:
         dim = arguments.count("dim", dim, most=MAX_FEATURES)
-        self.radius = arguments.positive("radius", radius)
-        super().__init__(np.zeros(dim), 2 * self.radius)
+        super().__init__(np.zeros(dim), 2 * arguments.positive("radius", radius))
+
+    @property
+    def radius(self) -> float:
+        return self.diameter / 2
 
     def _nearest(self, rows: Array, metrics: Array | None) -> Array:
         if 1e-40 < self.radius < 1e40 and np.vdot(rows, rows) < 1e100:
@@ -71,10 +74,19 @@ class Box(Domain):
         high = arguments.finite("upper", np.atleast_1d(upper), low.shape)
         if np.any(low > high) or np.all(low == high):
             raise ValueError("A box needs lower ≤ upper everywhere, and lower < upper somewhere.")
-        self.lower, self.upper = low, high
+        self._lower, self._upper = low, high
+        low.flags.writeable = high.flags.writeable = False
         unit = math.frexp(np.max(high - low))[1]  # so that no square overflows or vanishes
         diameter = math.ldexp(np.linalg.norm(np.ldexp(high - low, -unit)), unit)
         super().__init__((low + high) / 2, diameter)
+
+    @property
+    def lower(self) -> Array:
+        return self._lower
+
+    @property
+    def upper(self) -> Array:
+        return self._upper
 
     def _nearest(self, rows: Array, metrics: Array | None) -> Array:
         return onto_box(rows, metrics, self.lower, self.upper)
