@@ -19,7 +19,9 @@ EXAMPLES = [page for page in PAGES if page != GUIDE]
 
 def script_of(page):
     script = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
-    return script + "".join(f"\n{name}()" for name in re.findall(r"^def (test_\w+)", script, re.M))
+    return script + "".join(
+        f"\n{name}()" for name in re.findall(r"^def (test_\w+)\(\)", script, re.M)
+    )
 
 
 @pytest.mark.parametrize("page", [p for p in EXAMPLES if script_of(p)], ids=lambda page: page.name)

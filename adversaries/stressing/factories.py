@@ -11,10 +11,7 @@ from adversaries.play import NewLearner
 from adversaries.randomness import takes_seed
 from unigrad import make
 from unigrad.common.neighbours import at_home, run_file
-
-
-def names_a_file(method: str) -> bool:
-    return method.rpartition(":")[0].endswith(".py")
+from unigrad.common.user_files import names_a_file
 
 
 def learner_factory(

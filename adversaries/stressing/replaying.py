@@ -8,8 +8,8 @@ from adversaries.randomness import UNSEEDED
 from adversaries.search.averaging import MOST_PLAYS, ends_otherwise, mean_on, scored, unseen_seeds
 from adversaries.search.objective import Broken
 from adversaries.search.scoring import Scorer
-from adversaries.stressing.factories import names_a_file
 from adversaries.stressing.witness import Stress
+from unigrad.common.user_files import names_a_file
 
 
 def replay(

@@ -5,7 +5,6 @@ import math
 from pathlib import Path
 from typing import Any
 
-from adversaries.stressing.factories import names_a_file
 from checks.audits.guarantees import GUARANTEES, PARTS, Place, places_of
 from checks.audits.searching import HORIZONS, SEARCHES, family_from, names_for
 from checks.audits.subjects import notes_on, subject_of
@@ -16,6 +15,7 @@ from checks.engine.witness import PathLike
 from checks.rates.battery import Family
 from checks.rates.measuring import Misbehaved, followed, points_on
 from checks.rates.weighing import refutes
+from unigrad.common.user_files import names_a_file
 from unigrad.common.witness_files import FORMAT, read_witness, write_witness
 from unigrad.methods import presets
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from adversaries.stressing.factories import names_a_file
 from checks.sweep.cases import Case
 from checks.sweep.sources import with_neighbours
+from unigrad.common.user_files import names_a_file
 
 
 def learner_case(function: str, arguments: dict[str, Any], method: str, *files: str) -> Case:

@@ -6,9 +6,9 @@ from typing import Any
 from adversaries import Stress
 from adversaries.arena import trivial_bound
 from adversaries.randomness import REMARKS
-from adversaries.stressing.factories import names_a_file
 from checks.bounds import BOUNDED, regret_bound
 from unigrad import Learner
+from unigrad.common.user_files import names_a_file
 from unigrad.methods.presets import preset_used, recorded
 
 

@@ -1,7 +1,5 @@
 """The online Newton step, and its two forms in the earlier universal methods."""
 
-import functools
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,12 +7,6 @@ from unigrad.arrays import Array
 from unigrad.base.bank import EXP_CONCAVE
 from unigrad.base.omd import OptimisticOMD
 from unigrad.domains import Domain
-
-
-@functools.lru_cache(maxsize=8)
-def _zeros(dim: int) -> Array:
-    """A matrix that takes no memory, so that a bank can be counted before it is allocated."""
-    return np.broadcast_to(0.0, (dim, dim))
 
 
 class NewtonStep(OptimisticOMD):
@@ -37,7 +29,8 @@ class NewtonStep(OptimisticOMD):
         super().__init__(domain, optimistic)
         self.curvature = curvature
         self.ridge, self.rate = kappa + curvature * lipschitz**2 / 2, curvature / 2
-        self.outer: Array = _zeros(domain.dim)
+        # It takes no memory yet, so that a bank can be counted before it is allocated.
+        self.outer: Array = np.broadcast_to(0.0, (domain.dim, domain.dim))
 
     @property
     def U(self) -> Array:

@@ -18,6 +18,11 @@ def is_library(file: str) -> bool:
     return "site-packages" in Path(file).parts or any(map(Path(file).is_relative_to, homes))
 
 
+def names_a_file(method: str) -> bool:
+    """Whether a learner is given as file.py:factory."""
+    return method.rpartition(":")[0].endswith(".py")
+
+
 def place_in(stack: Iterable[tuple[FrameType, int]]) -> str:
     """The user's innermost line in a stack that starts outermost, as "mine.py, line 3", or "".
 

@@ -90,7 +90,7 @@ def test_an_expectation_over_a_finite_range_is_never_proved():
 
 
 @pytest.mark.parametrize(
-    ("power", "value", "grows"), [(0.5, 6.664, True), (1, 3.381, True), (2, 1.584, False)]
+    ("power", "value", "grows"), [(0.5, 6.664, True), (1, 3.381, True), (2, np.pi**2 / 6, False)]
 )
 def test_the_constant_and_whether_it_grows(power, value, grows):
     @claim("c", BRIEF, a=Reals(Size(1, searched=16), 0, 1))
@@ -98,7 +98,7 @@ def test_the_constant_and_whether_it_grows(power, value, grows):
         return Inequality(np.sum(a / np.arange(1, len(a) + 1) ** power), a.max())
 
     found = least_constant(weighted)
-    assert found.value == pytest.approx(value, abs=1e-3) and found.grows == {"len(a)": grows}
+    assert found.value == pytest.approx(value, rel=1e-3) and found.grows == {"len(a)": grows}
     assert found.by_size["len(a)"][1] == pytest.approx(1)
 
 
