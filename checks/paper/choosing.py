@@ -22,7 +22,7 @@ from unigrad import Ball
 _PROBE_ROUNDS = 64
 
 
-class Claims(list[Claim]):
+class Chosen(list[Claim]):
     """A list of claims. `left_out` maps the name of each one that does not apply to the reason."""
 
     def __init__(self, found: Iterable[Claim] = ()) -> None:
@@ -30,7 +30,7 @@ class Claims(list[Claim]):
         self.left_out: dict[str, str] = {}
 
 
-def claims(*names: str, method: Any = None) -> Claims:
+def claims(*names: str, method: Any = None) -> Chosen:
     """The paper's claims under these `names`, each a label or a printed name such as "Theorem 4".
 
     `method` is a learner: a method's name, `file.py:factory` or a factory. With it, they are the
@@ -40,9 +40,9 @@ def claims(*names: str, method: Any = None) -> Claims:
     ['lem:convex-base']
     """
     if method is None:
-        return Claims(select(CLAIMS, names))
+        return Chosen(select(CLAIMS, names))
     offered = dict(_offered(Factory(method, "theory")))
-    found, seen = Claims(), dict[Any, Claim]()
+    found, seen = Chosen(), dict[Any, Claim]()
     shown = Path(method).name if isinstance(method, str) else getattr(method, "__name__", "yours")
     for claim in select(offered, names):
         check: Any = claim.function

@@ -175,6 +175,7 @@ def _ours(name: str, args: Any, state: Any) -> Any:
     if name in _TUPLES:
         return dict(_named(name, args))
     if name in ("Ball", "Box", "Simplex"):
+        state |= {key.lstrip("_"): value for key, value in state.items()}
         state |= dict(zip(("radius", "lower", "upper"), state.get("region", ())[1:], strict=False))
         if name == "Box":
             return Box(state["lower"], state["upper"])
