@@ -179,7 +179,9 @@ def _ours(name: str, args: Any, state: Any) -> Any:
         state |= dict(zip(("radius", "lower", "upper"), state.get("region", ())[1:], strict=False))
         if name == "Box":
             return Box(state["lower"], state["upper"])
-        return Ball(state["dim"], state["radius"]) if name == "Ball" else Simplex(state["dim"])
+        if name == "Ball":
+            return Ball(state["dim"], state.get("radius") or state["diameter"] / 2)
+        return Simplex(state["dim"])
     if name == "Learner":
         if "_state" not in state:
             raise ForeignClassError("holds a learner with parts of your own. Open it with pickle.")
