@@ -50,7 +50,8 @@ class Family:
     """`axis` names the quantity that grows with the size. Full effort has two more sizes.
 
     Sizes are 2^`first` to 2^`last`, and an undecided sweep goes on to 2^`longest`. A `searched`
-    family is made from the worst case of one learner.
+    family is made from the worst case of one learner. Its gradients are a factor `unlike` away
+    from the usual size.
     """
 
     name: str
@@ -60,6 +61,7 @@ class Family:
     bouts: Callable[[Setup], list[Bout]]
     searched: bool = False
     longest: int = LONGEST
+    unlike: float = 1.0
 
     @property
     def adaptive(self) -> bool:

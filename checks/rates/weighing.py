@@ -30,15 +30,19 @@ def allowance(found: Measurement, others: Sequence[Measurement], size: float) ->
     A sweep that could go on must pass twice the learner's own constant. At its end, having kept
     its exponent so long, it need only be of that order, unless a search picked it. Where an
     exponent is still moving the constant is not known, except that it exceeds the ratio so far.
+    A step that ignores G has a constant that is larger by as much as the gradients are unusual.
     """
-    own = own_constant(others)
+    own = own_constant(others) * found.family.unlike
     floor = LINEAR_RATIO if _is_a_line(found) else 1.0
     at_the_end = size >= found.end and not found.family.searched
     moving = (one for one in others if one.trend is Trend.MOVING and one.part.bound)
     return max(
         floor if found.family.doubles else 0.0,
         own / SPREAD if at_the_end else 2 * own,
-        *(SPREAD * one.ratio_at(size) for one in moving),
+        *(
+            SPREAD * max(1.0, found.family.unlike / one.family.unlike) * one.ratio_at(size)
+            for one in moving
+        ),
     )
 
 

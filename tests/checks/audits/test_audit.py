@@ -47,9 +47,14 @@ def test_a_guarantee_holds_or_has_a_family_as_its_witness(method, guarantee, fam
         assert fit.low <= witness["high"] and witness["low"] <= fit.high
 
 
+def bold(domain, lipschitz):
+    """The step is 100/√t, whatever G is."""
+    return unigrad.make("ogd", domain, lipschitz=lipschitz, step_scale=50.0 * lipschitz)
+
+
 @pytest.mark.parametrize(
     "sound",
-    [Player("ogd", {"step_scale": 50.0}), Player("oogd", {"kappa": 1e3})],
+    [bold, Player("oogd", {"kappa": 1e3})],
     ids=["a bold step", "a step that is long held down"],
 )
 def test_a_sound_learner_with_a_long_passing_phase_is_not_refuted(sound):
