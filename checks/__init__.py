@@ -10,11 +10,13 @@ from checks.engine.inputs.built import Built
 from checks.engine.inputs.functions import Convex
 from checks.engine.inputs.matrices import Orthogonal, Symmetric
 from checks.engine.inputs.scalars import Choice, Draws, Given, Input, Integer, Real, Size
-from checks.engine.proofs.hints import because
+from checks.engine.inputs.sets import ConvexSet
+from checks.engine.proofs.translation.recurrences import recurrence
+from checks.engine.proofs.translation.steps import because
 from checks.engine.relations.expectation import Expectation
 from checks.engine.relations.loewner import Loewner
 from checks.engine.result import Result, Verdict
-from checks.engine.verdicts import assert_as_expected, assert_holds, verify
+from checks.engine.verdicts import assert_as_expected, assert_holds, prove, verify
 from checks.engine.witness import Replay, replay
 from unigrad.common.namesakes import bare_folders as _bare_folders
 
@@ -26,6 +28,7 @@ __all__ = [
     "Choice",
     "Claim",
     "Convex",
+    "ConvexSet",
     "Draws",
     "Equality",
     "Expectation",
@@ -54,6 +57,8 @@ __all__ = [
     "claim",
     "least_constant",
     "load_claims",
+    "prove",
+    "recurrence",
     "regret_claim",
     "replay",
     "select",

@@ -9,8 +9,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from checks.engine.attacks import Attack
+from checks.engine.inequality import CALLS, Applied
 from checks.engine.inputs.base import Input
 from checks.engine.inputs.built import Built
+from checks.engine.numbers.calls import version
+from checks.engine.numbers.evaluation import current
 from unigrad.common.neighbours import is_private
 
 
@@ -89,7 +92,10 @@ class Claim:
                 raise ValueError(f"An example of {name} is outside its range: {error}.") from None
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.function(*args, **kwargs)
+        if CALLS.get(None) is None:
+            return self.function(*args, **kwargs)
+        function = self.function if current().kind is None else version(self.function)
+        return Applied(self, function, args, kwargs)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """One at the top of a module is pickled as a function is, and any other by its parts."""

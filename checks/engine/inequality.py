@@ -127,6 +127,59 @@ class Maybe:
         raise NotImplementedError
 
 
+class Applied(Maybe):
+    """A call of a claim from within another. It is made once its result is needed.
+
+    So `because` can cite it, without taking on the preconditions that the call would assume.
+    """
+
+    def __init__(self, claim: Any, call: Callable[..., Any], arguments: Any, keywords: Any) -> None:
+        self.claim, self.arguments, self.keywords, self.cited = claim, arguments, keywords, False
+        self.result = functools.cache(functools.partial(call, *arguments, **keywords))
+        CALLS.get().append(self)
+
+    def assumed(self) -> None:
+        ASSUMED.get({})[self.claim] = None
+        assume(self.result())
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.result(), name)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.result()[key]
+
+    def __len__(self) -> int:
+        return len(self.result())
+
+    def __add__(self, other: Any) -> Any:
+        return self.result() + other
+
+    def __radd__(self, other: Any) -> Any:
+        return other + self.result()
+
+
+CALLS: ContextVar[list[Applied]] = ContextVar("calls")
+"""While a claim runs: its calls of other claims."""
+ASSUMED: ContextVar[dict[Any, None]] = ContextVar("assumed")
+"""While a claim is verified: the claims that it assumes."""
+
+
+def with_claims(function: Callable[..., Any], keywords: dict[str, Any]) -> Any:
+    """Run a claim's function, and make the calls of other claims that it has not cited."""
+    calls: list[Applied] = []
+    token = CALLS.set(calls)
+    try:
+        returned = function(**keywords)
+        for call in calls:  # The list grows on the way.
+            if not call.cited:
+                call.result()
+    finally:
+        CALLS.reset(token)
+    while isinstance(returned, Applied):
+        returned = returned.result()
+    return returned
+
+
 WAIVER: ContextVar[Callable[[Any, FrameType], bool] | None] = ContextVar("waiver", default=None)
 """While equations are being solved: given a condition and its caller, whether it is dealt with."""
 
@@ -154,6 +207,8 @@ def as_inequalities(returned: Any) -> list[Inequality]:
     """What a claim's function returned, as a flat list."""
     if isinstance(returned, Inequality):
         return [returned]
+    if isinstance(returned, Applied):
+        return as_inequalities(returned.result())
     if isinstance(returned, list | tuple):
         return [inequality for entry in returned for inequality in as_inequalities(entry)]
     advice = ": write Inequality(a, b) for a <= b" if np.asarray(returned).dtype == bool else ""

@@ -5,6 +5,9 @@ from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
 from typing import Any
 
+_OPTIONAL = {"method": "", "proof": None}
+"""The fields that JSON leaves out while they have these values."""
+
 
 class Verdict(StrEnum):
     PROVED = "proved"
@@ -12,6 +15,21 @@ class Verdict(StrEnum):
     VACUOUS = "vacuous"
     REFUTED = "refuted"
     INCONCLUSIVE = "inconclusive"
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The `statement` proved, its `steps`, and the claims, axioms and solvers it `rests_on`."""
+
+    statement: str
+    steps: tuple[str, ...]
+    rests_on: tuple[str, ...]
+
+    def __str__(self) -> str:
+        steps, sources = (
+            "".join(f"\n  {line}" for line in part) for part in (self.steps, self.rests_on)
+        )
+        return f"{self.statement}\nProof{steps}\nIt rests on{sources}"
 
 
 @dataclass(frozen=True)
@@ -25,6 +43,7 @@ class Result:
     `confirmed`: how the witness was confirmed: "exact", "ball", "draws", or "floats" if it was not.
     `message`: what the verdict rests on, or why there is none.
     `method`: the user's learner, if one took the place of the paper's.
+    `proof`: the `Proof`, if the engine has found one.
     """
 
     name: str
@@ -39,6 +58,7 @@ class Result:
     confirmed: str | None = None
     message: str = ""
     method: str = ""
+    proof: Proof | None = None
 
     @property
     def as_expected(self) -> bool:
@@ -47,17 +67,23 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """An object for `json.dumps`. An infinite side is the text "inf" or "-inf"."""
         sides = {"lhs": side_to_json(self.lhs), "rhs": side_to_json(self.rhs)}
-        known = {name: value for name, value in asdict(self).items() if value or name != "method"}
+        known = {
+            name: value for name, value in asdict(self).items() if value or name not in _OPTIONAL
+        }
         return known | sides | {"verdict": str(self.verdict)}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Result":
         """The result that `to_json` turned into `stored`."""
         try:
-            stored = {"method": ""} | stored
+            stored = _OPTIONAL | stored
             known = {field.name: stored[field.name] for field in fields(cls)}
             sides = {side: float(known[side]) for side in ("lhs", "rhs") if known[side] is not None}
             known.update(sides, verdict=Verdict(known["verdict"]))
+            if proof := known["proof"]:
+                known["proof"] = Proof(
+                    proof["statement"], *(tuple(proof[n]) for n in ("steps", "rests_on"))
+                )
             return cls(**known)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise ValueError(f"This is not the JSON of a Result: {error!r}.") from None

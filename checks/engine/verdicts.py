@@ -7,8 +7,8 @@ import numbers
 import os
 import sys
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,8 +16,11 @@ import numpy as np
 
 from checks.engine import traps
 from checks.engine.claims import Claim
+from checks.engine.inequality import ASSUMED
 from checks.engine.judge import Found, quietly
-from checks.engine.proofs.attempts import proof_verdict
+from checks.engine.numbers.evaluation import Stopped
+from checks.engine.proofs.attempts import Outcome, by_the_provers, ordinary_case, proof_verdict
+from checks.engine.proofs.derivation import lemma
 from checks.engine.result import Result, Verdict, brief
 from checks.engine.search import remarks
 from checks.engine.search.far.search import far_share, search_far
@@ -56,6 +59,34 @@ def verify(
     if witnesses is not None and result.witness is not None:
         save_witness(witnesses, result)
     return result
+
+
+def prove(claim: Claim, *, effort: str = "quick") -> Result:
+    """Try to prove `claim`, with no search: it is `proved` or `inconclusive`.
+
+    `effort` is as for `verify`.
+
+    >>> from checks import Inequality, Real, claim
+    >>> print(prove(claim("square", x=Real(0, 1))(lambda x: Inequality(x**2, x))).proof.statement)
+    Take
+      a real number 0 ≤ x ≤ 1
+    Then
+      x² ≤ x
+    """
+    if not isinstance(claim, Claim):
+        raise ValueError(f"prove takes a function decorated with @claim(...), not {claim!r}.")
+    ledger = Ledger(claim, settings := checked_settings(0, effort, None), sys.maxsize)
+    with _running(claim) as assumed:
+        outcome = by_the_provers(ledger, ordinary_case(ledger.judge, 50))
+        verdict, message = outcome.verdict, outcome.note.strip()
+        if not ledger.unbroken:
+            found = _conclude(ledger, Verdict.HOLDS, "")
+            message = (
+                f"{message} A case speaks against it, at {brief(repr(found.closest))}.".strip()
+            )
+        verdict = Verdict.PROVED if verdict is Verdict.PROVED else Verdict.INCONCLUSIVE
+        result = Result(claim.name, verdict, claim.about.expected, ledger.decided, message=message)
+        return _with_lemmas(result, outcome, assumed, settings)
 
 
 def assert_holds(
@@ -125,12 +156,12 @@ def decide(claim: Claim, settings: dict[str, Any], stored: list[dict[str, Any]])
         with suppress(ValueError):  # A witness from before the claim's range changed says nothing.
             known.insert(0, claim.space.check(values, settings))
     rng = np.random.default_rng([settings["seed"], zlib.crc32(claim.name.encode())])
-    with at(HOMES.get(claim)), quietly():
+    with _running(claim) as assumed:
         with ledger.stage(budget):
             for values in known:
                 if ledger.witness is None:
                     ledger.examine(values, doubt=not claim.about.cases)
-        proof = Verdict.HOLDS, ""
+        proof = Outcome(Verdict.HOLDS)
         if ledger.witness is None:
             search(ledger, rng)
             if ledger.unbroken and not claim.about.cases:
@@ -143,9 +174,47 @@ def decide(claim: Claim, settings: dict[str, Any], stored: list[dict[str, Any]])
             if ledger.witness is not None:
                 spare = budget - ledger.judge.runs if claim.about.cases else 3000
                 ledger.witness = shrink(ledger.judge, ledger.witness, spare)
-        result = _conclude(ledger, *proof)
+        result = _with_lemmas(
+            _conclude(ledger, proof.verdict, proof.note), proof, assumed, settings
+        )
     message = f"{result.message} {ledger.attacked.remark}".strip()
     return replace(result, message=message, method=claim.about.method)
+
+
+@contextmanager
+def _running(claim: Claim) -> Iterator[dict[Claim, None]]:
+    """Gives the other claims that it turns out to assume."""
+    assumed: dict[Claim, None] = {}
+    token = ASSUMED.set(assumed)
+    try:
+        with at(HOMES.get(claim)), quietly():
+            yield assumed
+    finally:
+        ASSUMED.reset(token)
+
+
+def _with_lemmas(
+    result: Result, outcome: Outcome, assumed: dict[Claim, None], settings: dict[str, Any]
+) -> Result:
+    """With its proof, and with a sentence on each claim that it uses and that has no proof."""
+    proof, message = (
+        outcome.attempt.proof if result.verdict is Verdict.PROVED else None,
+        result.message,
+    )
+
+    def standing(other: Claim) -> str:
+        is_refuted = decide(other, settings, []).verdict is Verdict.REFUTED
+        return "refuted" if is_refuted else "not proved"
+
+    if cited := outcome.attempt.lemma:
+        message += f" {cited.name} is {standing(cited)}: {lemma(cited, settings['effort'])}."
+    for other in assumed:
+        if isinstance(lemma(other, settings["effort"]), Stopped):
+            message += f" It assumes {other.name}, which is {(state := standing(other))}."
+            proof = proof and replace(
+                proof, rests_on=(f"{other.name} (assumed, {state})", *proof.rests_on)
+            )
+    return replace(result, message=message, proof=proof)
 
 
 def _evidence(found: Found | None) -> dict[str, Any]:

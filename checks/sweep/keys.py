@@ -31,7 +31,6 @@ _LIBRARIES = (
     "scikit-learn",
     "scipy",
     "scs",
-    "sympy",
     "z3-solver",
 )
 

@@ -35,6 +35,7 @@ def verify(
     ] = None,
     effort: Annotated[options.Effort, Option(help="How long to search.")] = options.Effort.QUICK,
     every: Annotated[bool, Option("--all", help="A line for every claim.")] = False,
+    proofs: Annotated[bool, Option("--proofs", help="Print each proof in full.")] = False,
     timeout: Annotated[
         float | None,
         Option(
@@ -114,6 +115,9 @@ def verify(
     else:
         again = [word for file in files for word in ("--file", str(file))]
         again += ["--method", method] if method else []
+        for result in results if proofs else ():
+            if result.proof:
+                terminal.say_whole(f"{result.name}\n{result.proof}\n")
         _show(rows, folder, again, selected=bool(names or again), every=every)
         _left_out(part.get("left_out", {}))
         terminal.say(wording.recalled(sweep.recalled, len(rows)))

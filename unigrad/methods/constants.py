@@ -1,6 +1,6 @@
 """The constants that each theorem prescribes. The learners and the checks both read them here.
 
-The functions take the paper's G, D and L. With `largest=sympy.Max` they work on symbols.
+The functions take the paper's G, D and L. With another `largest` they work on symbols.
 """
 
 from collections.abc import Callable
@@ -131,7 +131,7 @@ def correct_small_loss(G: Any, D: Any, L: Any, largest: Largest = max) -> Consta
     """The constants of Corollary 1.
 
     `G`, `D` and `L` are the gradient bound, the diameter and the smoothness. `largest` takes
-    maxima: pass `sympy.Max` for symbols.
+    maxima, so that the arguments may be symbols.
     """
     top = largest(256 * D**2 * G**2, 64 * D**2 * G**4)
     mid = largest(128 * G**2, 32 * G**4)
@@ -144,7 +144,7 @@ def correct_sea(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     """The constants of Theorem 5.
 
     `G`, `D` and `L` are the gradient bound, the diameter and the smoothness. `largest` takes
-    maxima: pass `sympy.Max` for symbols.
+    maxima, so that the arguments may be symbols.
     """
     C23, C24, unscaled = c23(G, D, L), c24(D, L), c25(G, D, L, 1)
     top = largest(4 * D**2 * C24, 8 * D**2 * C23, 4 * D**2 * unscaled)

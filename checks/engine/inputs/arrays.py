@@ -290,11 +290,6 @@ class Reals(Array):
         moved = self.entry.beyond(end, factor * (1 + rng.integers(2) * rng.random(array.shape)))
         return np.where(_some(array.shape, rng), moved, array).tolist()
 
-    def whole_range(self, lift: Lift) -> Any:
-        if self.free:
-            raise TypeError("an array of variable length cannot be covered by intervals")
-        return array_of([self.entry.whole_range(lift) for _ in range(self.width)], self.largest)
-
 
 class Weights(Array):
     """Weights that sum to one along the last axis. `size` is as for `Reals`.

@@ -46,10 +46,6 @@ class Input:
         """The argument for a `value`, with each number replaced by what `lift` makes of it."""
         return self.argument(value)
 
-    def whole_range(self, lift: Lift) -> Any:
-        """An argument that stands for every value at once, made of the ranges from `lift`."""
-        raise TypeError(f"{type(self).__name__} cannot be covered by intervals")
-
     def corners(self) -> list[Point]:
         """The points where inequalities tend to break."""
         return [np.full(self.width, level) for level in (0.0, 1.0, 0.5)]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from checks.engine.inequality import with_claims
 from checks.engine.inputs.arrays import Array, InBall, Reals, lengths_agree, shorten
 from checks.engine.inputs.base import Accepts, Input, Lift, Point, Settings
 from checks.engine.inputs.scalars import Choice, Given, Integer, Real, Size
@@ -229,13 +230,10 @@ class Built(Parts):
         return {n: part.completed(arguments[n], arguments) for n, part in self.parts.items()}
 
     def argument(self, value: Any) -> Any:
-        return self.build(**self.keywords(value))
+        return with_claims(self.build, self.keywords(value))
 
     def lifted(self, value: Any, lift: Lift) -> Any:
-        return version(self.build)(**self._completed(super().lifted(value, lift)))
-
-    def whole_range(self, lift: Lift) -> Any:
-        return version(self.build)(**{n: part.whole_range(lift) for n, part in self.parts.items()})
+        return with_claims(version(self.build), self._completed(super().lifted(value, lift)))
 
 
 def _check_signature(build: Callable[..., Any], inputs: dict[str, Input]) -> None:

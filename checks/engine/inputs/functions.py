@@ -11,34 +11,20 @@ that meet the interpolation conditions are those of such an f with n pieces, so 
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from checks.engine.inequality import Mistake, Rejected, Undecided, assume
-from checks.engine.inputs.arrays import Reals, midpoints
+from checks.engine.inputs.arrays import Lengths, Reals, midpoints
 from checks.engine.inputs.base import Lift, Point
 from checks.engine.inputs.built import Parts
 from checks.engine.inputs.scalars import Integer, Real, Size, is_real
 from checks.engine.numbers import matrices
+from checks.engine.numbers.arithmetic import wrapped
 
 _MOST_SUPPORTS = 200
-
-
-def interpolation_slack(
-    x_i: Any, g_i: Any, f_i: Any, x_j: Any, g_j: Any, f_j: Any, L: Any, lam: Any
-) -> Any:
-    """What is at least 0 for two points, gradients and values of a function of the class.
-
-    For λ < L, triples come from such a function exactly when this is so for every ordered pair.
-    """
-    step, change = x_i - x_j, g_i - g_j
-    gap = f_i - f_j - g_j @ step
-    if isinstance(L, float) and math.isinf(L):
-        return gap - lam * (step @ step) / 2
-    curved = (change @ change) / L + lam * (step @ step) - 2 * lam * (change @ step) / L
-    return (1 - lam / L) * gap - curved / 2
 
 
 class Convex(Parts):
@@ -47,11 +33,16 @@ class Convex(Parts):
     `f.minimiser` is a point where it takes its least value, `f.minimum`. `smoothness` (L) and
     `strong_convexity` (λ) are numbers, or the names of other inputs. The claim may ask about f at
     up to `points` points besides the minimiser.
+
+    With the size `(T, d)` it is a sequence of T such functions: `f[t]` is one of them, and `f(x)`
+    and `f.grad(x)` take one point, or one for each.
     """
+
+    anchor = "minimiser"
 
     def __init__(
         self,
-        size: int | Integer,
+        size: Lengths,
         *,
         smoothness: float | str = math.inf,
         strong_convexity: float | str = 0.0,
@@ -59,8 +50,13 @@ class Convex(Parts):
     ) -> None:
         if not (isinstance(points, int) and points >= 1):
             raise ValueError(f"points is a whole number from 1 up, not {points!r}.")
-        if isinstance(size, tuple) or (type(size) is Integer and size.low < size.high):
-            raise ValueError("The size of a function is a number, or the Size of its points.")
+        sizes: Any = size if isinstance(size, tuple) and size else (size,)
+        *rounds, dim = sizes
+        if len(rounds) > 1 or any(type(n) is Integer and n.low < n.high for n in sizes):
+            raise ValueError(
+                "The size of a function is a number or the Size of its points, and that of a "
+                "sequence of functions is a pair (T, d) of those."
+            )
         self.smoothness, self.strong_convexity, self.points = smoothness, strong_convexity, points
         self.refers = tuple(c for c in (smoothness, strong_convexity) if isinstance(c, str))
         L = math.inf if isinstance(smoothness, str) else smoothness
@@ -71,13 +67,13 @@ class Convex(Parts):
                 f"smoothness, or names of inputs, not {smoothness!r} and {strong_convexity!r}."
             )
         minimiser, pieces = Reals(size), Size(1, points)
-        self.axis = minimiser.axes[0]
+        self.axes = minimiser.axes
         super().__init__(
             {
                 "minimiser": minimiser,
-                "minimum": Real(-math.inf, math.inf),
-                "slopes": Reals((pieces, size)),
-                "offsets": Reals(pieces, 0),
+                "minimum": Reals(rounds[0]) if rounds else Real(-math.inf, math.inf),
+                "slopes": Reals((*rounds, pieces, dim)),
+                "offsets": Reals((*rounds, pieces), 0),
             }
         )
 
@@ -93,7 +89,14 @@ class Convex(Parts):
 
     def completed(self, argument: Any, others: Mapping[str, Any]) -> Any:
         L, lam = self.constants(others)
-        return ConvexFunction(**({"L": L, "lam": lam} | argument), points=self.points)
+        fields = {"L": L, "lam": lam, "points": self.points} | argument
+        if len(self.axes) == 1:
+            return ConvexFunction(**fields)
+        rows = (
+            {name: argument[name][t] for name in self.parts}
+            for t in range(len(argument["minimum"]))
+        )
+        return ConvexFunctions([ConvexFunction(**fields | row) for row in rows])
 
     def sample(self, rng: np.random.Generator) -> Point:
         point = super().sample(rng)
@@ -169,6 +172,38 @@ class ConvexFunction:
         value = self.minimum + (value + self._lam * (u @ u) / 2)
         self.asked.append(Triple(point, value, gradient + self._lam * u))
         return self.asked[-1]
+
+
+class ConvexFunctions(list[ConvexFunction]):
+    """A function for each round."""
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        return ConvexFunctions(found) if isinstance(key, slice) else found
+
+    def _each(self, ask: Callable[[ConvexFunction, Any], Any], x: Any, *shape: int) -> Any:
+        if np.ndim(x) > 1 and len(x) != len(self):
+            raise Mistake(f"{len(self)} functions got {len(x)} points")
+        found = [ask(f, x[t] if np.ndim(x) > 1 else x) for t, f in enumerate(self)]
+        return wrapped(np.array(found).reshape(len(self), *shape))
+
+    def __call__(self, x: Any) -> Any:
+        return self._each(ConvexFunction.__call__, x)
+
+    def grad(self, x: Any) -> Any:
+        return self._each(ConvexFunction.grad, x, *np.shape(x)[-1:])
+
+    @property
+    def minimiser(self) -> Any:
+        return wrapped(np.array([f.minimiser for f in self]))
+
+    @property
+    def minimum(self) -> Any:
+        return wrapped(np.array([f.minimum for f in self]))
+
+    @property
+    def asked(self) -> list[Triple]:
+        return [triple for f in self for triple in f.asked]
 
 
 def _smoothed(slopes: Any, heights: Any) -> tuple[Any, Any]:

@@ -156,9 +156,6 @@ class Real(Input):
     def lifted(self, value: Any, lift: Lift) -> Any:
         return lift(self, value)
 
-    def whole_range(self, lift: Lift) -> Any:
-        return lift(self, None) if self.bounded else super().whole_range(lift)
-
     def corners(self) -> list[Point]:
         return [np.array([level]) for level in self.levels]
 
@@ -265,9 +262,6 @@ class Integer(Input):
 
     def lifted(self, value: Any, lift: Lift) -> Any:
         return lift(self, value)
-
-    def whole_range(self, lift: Lift) -> Any:
-        return lift(self, None) if self.bounded else super().whole_range(lift)
 
     def corners(self) -> list[Point]:
         return self._line.corners()

@@ -156,6 +156,12 @@ def container(value: Any, stored: bool) -> Any:
     return value
 
 
+def assigned(value: Any, place: tuple[int, int]) -> Any:
+    """A recurrence may have a name for what is assigned at this place of the source."""
+    naming = current().assigned
+    return naming(value, place) if naming else value
+
+
 def caught() -> None:
     """A claim's handler must not hide that something could not take exact numbers."""
     if isinstance(error := sys.exception(), TypeError | AttributeError):
@@ -243,8 +249,8 @@ def _own_version(function: Any) -> Any:
         return functools.partial(_construct, function) if users else None
     if hasattr(function, "cache_info") and hasattr(function, "__wrapped__"):
         return functools.partial(_uncached, function)
-    if type(function).__module__ == "checks.engine.claims":  # One claim may call another.
-        return version(function.function)
+    if type(function).__module__ == "checks.engine.claims":  # It finds its own version.
+        return function
     if callable(function) and _is_users(type(function).__call__):
         return version(function.__call__)
     return None

@@ -34,6 +34,8 @@ class Evaluation:
     """Whether the run stands for floats, to show how far their rounding can reach."""
     intercept: Callable[[Any, Any], Any] | None = None
     """Given a function and its exact version, what to call in their place."""
+    assigned: Callable[[Any, Any], Any] | None = None
+    """Given a value that is assigned and its place in the source, what to assign in its place."""
 
     stopped: Stopped | None = None
     rounded: dict[float, None] = field(default_factory=dict)

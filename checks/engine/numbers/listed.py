@@ -1,6 +1,6 @@
 """The Python and NumPy that a proof accepts. Anything that is not listed here ends the proof.
 
-Each entry means on symbols and intervals what it means on floats. Before you add one, ask how it
+Each entry means on symbols what it means on floats. Before you add one, ask how it
 treats an array of integers or truth values, and whether it returns a view or a copy.
 """
 
@@ -35,13 +35,14 @@ SYNTAX = _words(
 """Statements and expressions, by their names in `ast`. `is` must have None on its right."""
 
 _REDUCTIONS = _words(
-    "sum prod max min amax amin mean average var std all any dot vdot inner trace argmax argmin"
+    """sum prod max min amax amin mean average var std all any dot vdot inner trace argmax argmin
+    solve slogdet det"""
 )
 _ARRANGEMENTS = _words(
     """array asarray copy astype reshape ravel flatten squeeze transpose swapaxes expand_dims
     atleast_1d atleast_2d concatenate append stack hstack vstack column_stack tile repeat roll flip
     diag diagonal tril triu sort where clip cumsum cumprod diff outer einsum linspace arange zeros
-    ones full zeros_like ones_like"""
+    ones full zeros_like ones_like eye identity broadcast_to take_along_axis"""
 )
 _ON_ARRAYS = _REDUCTIONS | _ARRANGEMENTS | _words("shape ndim size item tolist")
 FUNCTIONS = {
@@ -59,6 +60,7 @@ FUNCTIONS = {
     "itertools": _words(
         "accumulate chain combinations islice pairwise permutations product repeat starmap"
     ),
+    "dataclasses": _words("replace"),
     "functools": _words("partial"),
     "_functools": _words("reduce"),
     "numpy": _ON_ARRAYS | _words("float64 norm matrix_power multi_dot"),
@@ -75,8 +77,8 @@ _KEYWORDS = _words(
     endpoint weights ddof b reps repeats shift"""
 )
 """Those that NumPy and SciPy may be given. A `dtype` must be float."""
-_ATTRIBUTES = _ON_ARRAYS | _words("T real grad minimiser minimum lhs rhs extend function")
-"""Of a number, an array, a convex function or an inequality."""
+_ATTRIBUTES = _ON_ARRAYS | _words("T real grad minimiser minimum lhs rhs extend function project")
+"""Of a number, an array, a convex function or set, or an inequality."""
 _ON_CONSTANTS = _words("builtins math fractions itertools")
 """The parts of Python's own library that may be given constants."""
 _REFLECTION = _words("eval exec compile globals locals vars dir open input __import__")
@@ -158,7 +160,11 @@ def checked(function: Any, module: str, exact: Callable[..., Any]) -> Callable[.
     owner = getattr(function, "__self__", None)
     if isinstance(function, np.ufunc):
         return functools.partial(_call, function.__call__, "numpy", exact)
-    if isinstance(owner, Number | np.ndarray | np.ufunc) or hasattr(owner, "symbolic_shape"):
+    if (
+        isinstance(owner, Number | np.ndarray | np.ufunc)
+        or hasattr(owner, "entry")
+        or hasattr(owner, "facts")
+    ):
         return functools.partial(_call, function, "numpy", exact)
     if module.startswith("checks.engine"):
         return exact

@@ -68,6 +68,14 @@ class _Rewriter(ast.NodeTransformer):
         name = ast.Constant(_OPERATORS[type(node.op)])
         return ast.copy_location(_hook("operate", name, node.left, node.right), node)
 
+    def visit_Assign(self, node: ast.Assign) -> ast.AST:
+        self.generic_visit(node)
+        place: Any = node.lineno, node.col_offset
+        node.value = ast.copy_location(
+            _hook("assigned", node.value, ast.Constant(place)), node.value
+        )
+        return node
+
     def visit_AugAssign(self, node: ast.AugAssign) -> Any:
         if type(node.op) not in _OPERATORS:
             return self.generic_visit(node)

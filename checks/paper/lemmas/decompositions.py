@@ -90,7 +90,8 @@ def decompose_simplex(q: Array, q2: Array, p: Array, p2: Array) -> list[Inequali
 def three_layers(
     top: Array, old_top: Array, mid: Array, old_mid: Array, x: Array, old_x: Array, D: float
 ) -> Inequality:
-    because(_moved_on_the_simplex(top, old_top, mid, old_mid))
-    because(mixture := _moved(top @ mid, old_top @ old_mid, x, old_x, D))
+    assume(squared(old_x - old_x[0]) <= D**2)
+    p, q = top @ mid, old_top @ old_mid
+    because(decompose_simplex(top, old_top, mid, old_mid), decompose(p, q, x, old_x, D))
     layers = _l1(top, old_top) ** 2 + top @ _l1(mid, old_mid) ** 2
-    return Inequality(mixture.lhs, 4 * D**2 * layers + 2 * top @ mid @ squared(x - old_x))
+    return Inequality(squared(p @ x - q @ old_x), 4 * D**2 * layers + 2 * p @ squared(x - old_x))

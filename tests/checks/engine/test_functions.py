@@ -7,17 +7,20 @@ import numpy as np
 import pytest
 
 from checks import About, Convex, Inequality, Real, Reals, Size, claim, verify
-from checks.engine.inputs.functions import interpolation_slack
 
 CLASSES = [(math.inf, 0.0), (math.inf, 0.5), (2.0, 0.0), (2.0, 0.5)]
 D = Size(1, 2)
 
 
+def slack(a, b, L, lam):
+    """For λ < L, triples come from a function of the class exactly when no slack is negative."""
+    step, change = a.point - b.point, a.gradient - b.gradient
+    curved = change @ change / L + lam * (step @ step) - 2 * lam * (change @ step) / L
+    return (1 - lam / L) * (a.value - b.value - b.gradient @ step) - curved / 2
+
+
 def least_slack(f, L, lam):
-    return min(
-        interpolation_slack(a.point, a.gradient, a.value, b.point, b.gradient, b.value, L, lam)
-        for a, b in itertools.permutations(f.asked, 2)
-    )
+    return min(slack(a, b, L, lam) for a, b in itertools.permutations(f.asked, 2))
 
 
 @pytest.mark.parametrize(("L", "lam"), CLASSES)

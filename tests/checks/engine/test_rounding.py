@@ -8,10 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from checks import About, Inequality, Integer, Real, Reals, Weights, claim, verify
-from checks.engine.numbers.arithmetic import array_of
-from checks.engine.numbers.enclosures import Enclosure
-from checks.engine.numbers.evaluation import Evaluation, Stopped, running
+from checks import About, Inequality, Integer, Real, Reals, Weights, claim, prove, verify
 
 SMALL = Real(1e-12, 1, log=True)
 SHORT = About(cases=(500, 500))
@@ -103,20 +100,18 @@ FUNCTIONS = {name: getattr(np, name) for name in f"{UNARY} square reciprocal sig
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_balls_enclose_what_numpy_computes_inside_them(name):
-    centres, rng = np.array([0.31, 0.05, 0.93, 0.62]), np.random.default_rng(0)
-    with running(Evaluation(10_000), 80):
-        balls = FUNCTIONS[name](array_of([Enclosure(c - 1e-3, c + 1e-3) for c in centres], (4,)))
-    low, high = np.array([(float(b.low), float(b.high)) for b in np.asarray(balls).flat]).T
-    for _ in range(20):
-        values = FUNCTIONS[name](centres + rng.uniform(-1e-3, 1e-3, 4))
-        assert np.all((low <= values) & (values <= high))
-    assert np.all(high - low <= 0.1 * (1 + abs(high)))
+def test_symbols_give_what_numpy_computes(name):
+    """A proof counts only once its formulas have given the values of the run on floats."""
+    ranges = {
+        "a": Real(0.2, 0.4),
+        "b": Real(0.02, 0.08),
+        "c": Real(0.9, 0.95),
+        "e": Real(0.55, 0.7),
+    }
 
+    def function(a, b, c, e):
+        value = FUNCTIONS[name](np.array([a, b, c, e]))
+        return Inequality(value, value + 1)
 
-@pytest.mark.parametrize(
-    "function", [float, int, bool, math.exp, np.log, np.sqrt, lambda x: 1 / x, lambda x: x**0.5]
-)
-def test_a_ball_refuses_what_it_cannot_do_rigorously(function):
-    with pytest.raises(Stopped), running(Evaluation(100), 53):
-        function(Enclosure(-1, 1))
+    result = prove(claim(name, **ranges)(function))
+    assert result.verdict == "proved", result.message

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.proofs import provers_alone
 from checks.paper import CLAIMS, STATEMENTS
 from checks.paper.statements import GRADES, erratum_of, repair_of
 from checks.paper.steps import requirements
-from checks.paper.steps.symbolic import holds_for_all
 from reports.sections.verdicts import section
 from reports.studies.verdicts import about
 
@@ -65,20 +65,6 @@ def test_the_report_grades_each_erratum_as_the_code_does():
     assert f"False in substance: {serious}." in made.headline
 
 
-@pytest.mark.parametrize(
-    "false",
-    ["theorem_1", "theorem_1_kappa", "theorem_2", "theorem_3_cancels", "theorem_4", "theorem_5"],
-)
-def test_the_prover_proves_nothing_that_has_a_witness(false):
-    assert not holds_for_all(getattr(requirements, false))
-
-
-def test_the_prover_takes_every_branch_of_the_small_side():
-    assert holds_for_all(lambda G, D, L, ops: [(ops.largest(G, D), G + D)])
-    assert not holds_for_all(lambda G, D, L, ops: [(ops.largest(G, D), G + L)])
-    assert not holds_for_all(lambda G, D, L, ops: [(G + D, ops.largest(G, D))])
-
-
-def test_the_prover_takes_every_branch_of_a_divisor_on_the_large_side():
-    assert not holds_for_all(lambda G, D, L, ops: [(1 / G, 1 / ops.largest(G, D))])
-    assert holds_for_all(lambda G, D, L, ops: [(1 / (G + D), 1 / ops.largest(G, D))])
+@pytest.mark.parametrize("false", [c for c in requirements.VARIANTS if c.about.examples], ids=str)
+def test_no_requirement_that_has_a_witness_is_proved(false):
+    assert not provers_alone(false).proof

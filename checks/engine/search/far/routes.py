@@ -90,7 +90,7 @@ def label_of(space: Built, size: Size) -> str:
             labels.append(f"{name}.shape[{i}]" if (i := kind.axes.index(size)) else f"len({name})")
         elif isinstance(kind, Built) and size in kind.size_places:
             labels.append(f"size {list(kind.size_places).index(size) + 1} of {name}")
-        elif isinstance(kind, Convex) and size is kind.axis:
+        elif isinstance(kind, Convex) and size in kind.axes:
             labels.append(f"the dimension of {name}")
     return labels[0] if labels else ""
 

@@ -1,0 +1,1 @@
+"""Holding the translation against the claim on floats, before a proof counts."""

@@ -1,1 +1,0 @@
-"""The methods that show a formula to be nonnegative, given some facts."""

@@ -1,0 +1,51 @@
+"""Multiples of the known facts that may cancel terms of a goal."""
+
+from checks.engine.numbers.evaluation import spend
+from checks.engine.proofs.kernel.rules import Theorem
+from checks.engine.proofs.kernel.terms import Formula, Monomial, monomial_sign, term
+from checks.engine.proofs.tactics.context import scaled
+
+_MOST_PAIRS = 8000
+
+
+def quotient(top: Monomial, bottom: Monomial) -> Monomial | None:
+    """None unless it is simple: only a positive number, which is no sum, is divided by."""
+    powers = dict(top)
+    for atom, n in bottom:
+        powers[atom] = powers.get(atom, 0) - n
+        if powers[atom] < 0 and (atom.sign != 2 or atom.op == "sum") and (atom, -1) not in top:
+            return None
+    return tuple(sorted(((a, n) for a, n in powers.items() if n), key=lambda f: f[0].key))
+
+
+def multiples(goal: Formula, facts: list[Theorem], most: int) -> list[Theorem]:
+    """Facts times nonnegative terms, in two rounds. Those that bring the fewest new terms win."""
+    support, found = dict.fromkeys(goal.terms), {each.fact: each for each in facts}
+    atoms = set(goal.atoms)
+    nearest = sorted(facts, key=lambda each: len(set(each.fact.formula.atoms) - atoms))
+    nearest = [each for each in nearest if len(each.fact.formula.terms) > 1]
+    taken: set[tuple[Theorem, Monomial]] = set()
+    for _ in range(2 if most else 0):
+        hits: dict[tuple[Theorem, Monomial], int] = {}
+        room = _MOST_PAIRS
+        for theorem in nearest:
+            p, relation = theorem.fact
+            if (room := room - len(support) * len(p.terms)) < 0:
+                break
+            spend(len(support) * len(p.terms) // 4)
+            for own in filter(None, p.terms):
+                for wanted in support:
+                    factor = quotient(wanted, own)
+                    if factor is not None and (relation == "==" or monomial_sign(factor)):
+                        hits[theorem, factor] = hits.get((theorem, factor), 0) + 1
+        costs = {
+            option: (-count / len(option[0].fact.formula.terms), sum(abs(n) for _, n in option[1]))
+            for option, count in hits.items()
+            if option not in taken
+        }
+        for theorem, factor in sorted(costs, key=costs.__getitem__)[: most // 2]:
+            taken.add((theorem, factor))
+            made = scaled(theorem, term(factor))
+            found.setdefault(made.fact, made)
+            support |= dict.fromkeys(made.fact.formula.terms)
+    return list(found.values())
