@@ -11,7 +11,7 @@ from checks.engine.inputs.functions import Convex
 from checks.engine.inputs.matrices import Orthogonal, Symmetric
 from checks.engine.inputs.scalars import Choice, Draws, Given, Input, Integer, Real, Size
 from checks.engine.inputs.sets import ConvexSet
-from checks.engine.proofs.translation.recurrences import recurrence
+from checks.engine.proofs.translation.recurrences import any_root, recurrence
 from checks.engine.proofs.translation.steps import because
 from checks.engine.relations.expectation import Expectation
 from checks.engine.relations.loewner import Loewner
@@ -49,6 +49,7 @@ __all__ = [
     "Undecided",
     "Verdict",
     "Weights",
+    "any_root",
     "assert_as_expected",
     "assert_holds",
     "assume",

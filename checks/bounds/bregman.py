@@ -1,70 +1,90 @@
-"""Theorems 2, 4, 6 and 8, Corollary 2 and Proposition 2."""
+"""Theorems 2, 4, 6 and 8, Corollary 2 and Proposition 2. `checks.paper.proofs` proves these."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from checks.bounds import parts
-from checks.bounds.drivers import Driver, from_variation
-from checks.bounds.parts import absorb_root, rate
+from checks.bounds.drivers import Driver
+from checks.bounds.parts import absorb_root
 from unigrad.base.bank import CONVEX, STRONGLY_CONVEX
 from unigrad.methods.banks import Setting, anytime_pool, pool
 
 
-def multi_gradient(setting: Setting, kind: str, curvature: float, V: float) -> Iterator[Any]:
-    """Theorem 2: a bound through each base learner that the analysis can use."""
-    G, D, L = setting.lipschitz, setting.domain.diameter, setting.smoothness
-    kappa, guesses = setting.constants.kappa, pool(setting.horizon or 1)
-    first, second = parts.prod_constants(2 * len(guesses) + 1, setting.horizon)
-    constant = 2 * G * D * second
-    Q, leak, _ = from_variation(V, L, correct=False)  # Eq. (B.4) has the constants of Eq. (C.14).
+class Sizes(NamedTuple):
+    """The paper's G, D, κ and d. Prod's regret is at most C√Σ(r − m)² + `C2`, in units of 2GD."""
+
+    G: Any
+    D: Any
+    kappa: Any
+    d: Any
+    C: Any
+    C2: Any
+
+
+def with_true_gradients(kind: str, sizes: Sizes, L: Any, V: Any, curvature: Any, a: Any) -> Any:
+    """Theorem 2, through a learner whose guess `a` is at most half the `curvature`."""
+    G, D, kappa, d, C, C2 = sizes
     if kind == CONVEX:
-        meta = absorb_root(first * D, 4 * V, rate((1, 16 * L), (kappa / 4, 4 * L**2)))
-        base = absorb_root(5 * D, 1 + Q, rate((1, leak)))
-        yield constant + meta + base + parts.convex_constant(G, D, kappa)
-        return
-    meta = absorb_root(first, 0.0, curvature / (2 * G**2 if kind == STRONGLY_CONVEX else 2))
-    price = rate((0.5, leak))
-    for a in (guess for guess in guesses if guess <= curvature / 2):
-        if kind == STRONGLY_CONVEX:
-            base = parts.strongly_convex_base(4, a, G, D, kappa, Q, price)
-        else:
-            base = parts.exp_concave_base(2, a, G, D, kappa, setting.domain.dim, Q, price)
-        yield constant + meta + base
+        meta = absorb_root(C * D, 4 * V, np.maximum(16 * L, 16 * L**2 / kappa))
+        base = parts.convex_base(G, D, kappa, 3 * V, 12 * L)
+    elif kind == STRONGLY_CONVEX:
+        meta = absorb_root(C * G, 0, 2 / curvature)
+        base = parts.strongly_convex_base(4, a, G, D, kappa, 3 * V, 24 * L)
+    else:
+        meta = absorb_root(C, 0, 2 / curvature)
+        base = parts.exp_concave_base(2, a, G, D, kappa, d, 3 * V, 24 * L)
+    return 2 * G * D * C2 + meta + base
+
+
+def with_surrogates(kind: str, sizes: Sizes, driver: Driver, a: Any, L: Any = 0) -> Any:
+    """Theorem 4's analysis for any driver. On exp-concave losses, it needs aGD ≤ 1/8 too.
+
+    Only a driver with a peak needs L.
+    """
+    (G, D, kappa, d, C, C2), (Q, m, peak) = sizes, driver
+    if kind == CONVEX:
+        return 2 * G * D * C2 + parts.convex_base(G, D, kappa, Q, m, more=C)
+    # The surrogate leaves (a/8) Σ‖x_t − x_{t,i}‖², or (a/8) Σ r². Meta and base get half each.
+    if kind == STRONGLY_CONVEX:
+        meta, cost = absorb_root(C * G, 0, 16 / a), np.maximum(6 * m, 24 * a)
+        peaks = None if peak is None else (3 * peak, 1.5 * (m * L + a**2) * D**2)
+        base = parts.strongly_convex_base(7, a, G + a * D / 2, D, kappa, 3 * Q, cost, peaks)
+    else:
+        meta, cost = absorb_root(C, 0, 16 / a), np.maximum(6 * m, 24 * a * G**2)
+        base = parts.exp_concave_base(7, a, 9 * G / 8, D, kappa, d, 3 * Q, cost)
+    return 2 * G * D * C2 + meta + base
+
+
+def _sizes(setting: Setting, rounds: Any) -> tuple[Sizes, list[float]]:
+    """And the pool of guesses."""
+    if setting.horizon is None:
+        guesses = anytime_pool(int(np.max(rounds)))
+        meta = parts.anytime_constants(3 + 2 * np.floor(np.log2(rounds)), rounds)
+    else:
+        guesses = pool(setting.horizon)
+        meta = parts.prod_constants(2 * len(guesses) + 1, rounds)
+    domain, kappa = setting.domain, setting.constants.kappa
+    return Sizes(setting.lipschitz, domain.diameter, kappa, domain.dim, *meta), guesses
+
+
+def multi_gradient(setting: Setting, kind: str, curvature: float, V: float) -> Iterator[Any]:
+    """A bound through each base learner that the analysis can use."""
+    sizes, guesses = _sizes(setting, setting.horizon)
+    for a in [0.0] if kind == CONVEX else [a for a in guesses if a <= curvature / 2]:
+        yield with_true_gradients(kind, sizes, setting.smoothness, V, curvature, a)
 
 
 def one_gradient(
     setting: Setting, kind: str, curvature: float, driver: Driver, rounds: Any
 ) -> Iterator[Any]:
-    """Theorem 4's analysis, for any driver. `rounds` may be an array of prefix lengths."""
-    G, D, kappa = setting.lipschitz, setting.domain.diameter, setting.constants.kappa
-    anytime = setting.horizon is None
-    if anytime:
-        guesses = anytime_pool(int(np.max(rounds)))
-        first, second = parts.anytime_constants(3 + 2 * np.floor(np.log2(rounds)), rounds)
-    else:
-        guesses = pool(setting.horizon or 1)
-        first, second = parts.prod_constants(2 * len(guesses) + 1, rounds)
-    constant = 2 * G * D * second
+    """The same. `rounds` may be an array of prefix lengths."""
+    sizes, guesses = _sizes(setting, rounds)
     if kind == CONVEX:
-        both = absorb_root((first + 5) * D, 1 + driver.total, rate((1, driver.leak)))
-        yield constant + both + parts.convex_constant(G, D, kappa)
+        yield with_surrogates(kind, sizes, driver, 0.0)
         return
-    for a in (guess for guess in guesses if guess <= curvature / 2):
-        # The surrogate leaves (a/8) Σ‖x_t − x_{t,i}‖², or (a/8) Σ r². Meta and base get half each.
-        bend, share, inside = a / 2, a / 16, 3 * driver.total
-        if kind == STRONGLY_CONVEX:
-            meta = absorb_root(first * G, 0.0, share)
-            price = rate((0.5, 3 * driver.leak), (share, 6 * bend**2))
-            rest = 3 * driver.leak * setting.smoothness * D**2 / 2 + 6 * bend**2 * D**2
-            peaks = None if driver.peak is None else (3 * driver.peak, rest)
-            base = parts.strongly_convex_base(7, a, G + bend * D, D, kappa, inside, price, peaks)
-        elif a * G * D <= 1 / 8:
-            meta = absorb_root(first, 0.0, share)
-            price = rate((0.5, 3 * driver.leak), (share, 6 * bend**2 * G**2))
-            dim = setting.domain.dim
-            base = parts.exp_concave_base(9, a, 9 * G / 8, D, kappa, dim, inside, price)
-        else:
-            continue
-        yield constant + meta + base + ((1 / a - 1) * G * D if anytime else 0.0)
+    for a in guesses:
+        if a <= curvature / 2 and (kind == STRONGLY_CONVEX or a * sizes.G * sizes.D <= 1 / 8):
+            waiting = 0.0 if setting.horizon else (1 / a - 1) * sizes.G * sizes.D
+            yield with_surrogates(kind, sizes, driver, a, setting.smoothness) + waiting

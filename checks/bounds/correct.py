@@ -7,7 +7,6 @@ import numpy as np
 
 from checks.bounds import parts
 from checks.bounds.drivers import Driver, through_surrogate
-from checks.bounds.parts import absorb_root, rate
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 from unigrad.meta.mom import middle_count, top_rates
 from unigrad.methods.banks import Setting, pool
@@ -32,6 +31,11 @@ def meta_terms(setting: Setting) -> tuple[Any, Any]:
     ), 32 * rates / Z
 
 
+def _cost(*terms: tuple[float, float]) -> float:
+    """For absorbing: each of the `terms` is a movement's coefficient in Y, and then in Z."""
+    return max((share / budget for share, budget in terms if share > 0), default=0.0)
+
+
 def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Iterator[Any]:
     """A bound through each base learner that the analysis can use.
 
@@ -53,8 +57,8 @@ def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Ite
         unpaid = np.maximum(second_order * (2 * D**2 * leak + 4 * G**2) - moves / 2, 0)
         unpaid += np.maximum(second_order * 4 * G**2 - base_moves / 2, 0)
         meta = np.min(entropy + second_order * 2 * D**2 * Q + unpaid * D**2 * T)
-        price = rate(((moves if surrogates else base_moves) / 2, leak))
-        yield meta + absorb_root(5 * D, 1 + Q, price) + parts.convex_constant(G, D, kappa)
+        cost = _cost((leak, (moves if surrogates else base_moves) / 2))
+        yield meta + parts.convex_base(G, D, kappa, Q, cost)
         return
     needed, most = 4 * second_order, (G * D) ** 2 * T
     for a in (guess for guess in pool(T) if guess <= curvature):
@@ -62,16 +66,16 @@ def bounds(setting: Setting, kind: str, curvature: float, driver: Driver) -> Ite
         meta = np.min(entropy + np.maximum(needed - gain, 0) * most)
         spread, own = through_surrogate(kind, a, G, D)
         if not surrogates:
-            price = rate((base_moves, leak))
+            cost = _cost((leak, base_moves))
             if kind == STRONGLY_CONVEX:
-                yield meta + parts.strongly_convex_base(4, a, G, D, kappa, Q, price)
+                yield meta + parts.strongly_convex_base(4, a, G, D, kappa, Q, cost)
             else:
-                yield meta + parts.exp_concave_base(2, a, G, D, kappa, dim, Q, price)
+                yield meta + parts.exp_concave_base(2, a, G, D, kappa, dim, Q, cost)
         elif kind == STRONGLY_CONVEX:
-            price = rate((moves, spread * leak + own), (base_moves, own))
+            cost = _cost((spread * leak + own, moves), (own, base_moves))
             peaks = None if peak is None else (spread * peak, (spread * leak + 2 * own) * D**2)
             H = G + a * D
-            yield meta + parts.strongly_convex_base(4, a, H, D, kappa, spread * Q, price, peaks)
+            yield meta + parts.strongly_convex_base(4, a, H, D, kappa, spread * Q, cost, peaks)
         elif a * G * D <= 1 / 8:
-            price = rate((moves, spread * leak + own), (base_moves, own))
-            yield meta + parts.exp_concave_base(9, a, 9 * G / 8, D, kappa, dim, spread * Q, price)
+            cost = _cost((spread * leak + own, moves), (own, base_moves))
+            yield meta + parts.exp_concave_base(9, a, 9 * G / 8, D, kappa, dim, spread * Q, cost)

@@ -10,6 +10,7 @@ import numpy as np
 from adversaries import Instance
 from checks.bounds import bregman, correct
 from checks.bounds.drivers import Driver, from_small_loss, from_variation
+from unigrad.base.bank import CONVEX
 from unigrad.methods.banks import Setting
 from unigrad.methods.catalogue import METHODS
 
@@ -82,7 +83,7 @@ def regret_bound(setting: Setting, instance: Instance) -> float | None:
 
     It is None where no theorem applies: for other methods and constants than a theorem's, and
     outside its assumptions. Correct as printed, with `centred=False`, has no logarithmic bound, so
-    on curved losses it gets the convex one.
+    on curved losses it gets the convex one. So does any method for which that is smaller.
     """
     method = setting.method
     G, D, L = setting.lipschitz, setting.domain.diameter, setting.smoothness
@@ -95,8 +96,9 @@ def regret_bound(setting: Setting, instance: Instance) -> float | None:
         return None
     if method != "minimax" and (instance.violates or instance.smoothness > L):
         return None
-    kind, V = instance.kind, instance.variation
+    V, T = instance.variation, len(instance.losses)
     if V is None:
         V = instance.losses.variation(instance.domain).upper
-    bound = float(variation_bound(setting, kind, instance.curvature, V, len(instance.losses)))
+    kinds = {instance.kind, CONVEX}
+    bound = min(float(variation_bound(setting, k, instance.curvature, V, T)) for k in kinds)
     return bound if math.isfinite(bound) else None

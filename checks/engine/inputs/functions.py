@@ -134,12 +134,19 @@ class ConvexFunction:
         return self.asked[0].point.copy()
 
     def __call__(self, x: Any) -> Any:
-        return self._triple(x).value
+        return self._stacked("value", x) if np.ndim(x) > 1 else self._triple(x).value
 
     def grad(self, x: Any) -> Any:
         """The gradient at `x`, or at a kink a subgradient that is the same each time."""
+        if np.ndim(x) > 1:
+            return self._stacked("gradient", x)
         gradient = self._triple(x).gradient
         return gradient.copy() if np.ndim(x) else gradient[0]
+
+    def _stacked(self, part: str, points: Any) -> Any:
+        """A stack may be of any length, so its points do not count towards the limit."""
+        self._points += len(points)
+        return wrapped(np.array([getattr(self._triple(x), part) for x in points]))
 
     def _triple(self, x: Any) -> Triple:
         centre = self.asked[0].point

@@ -63,6 +63,8 @@ class Number:
         return self.typed(float)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(hasattr(value, "symbolic_shape") for value in inputs):
+            return NotImplemented
         return apply_ufunc(ufunc, method, inputs, options)
 
     def __float__(self) -> float:
@@ -208,6 +210,8 @@ class NumberArray(np.ndarray):
     """An object array that stands for an array of floats."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(hasattr(value, "symbolic_shape") for value in inputs):
+            return NotImplemented
         return apply_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:

@@ -1,10 +1,13 @@
 """Looking through formulas. Nothing that is proved rests on this."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
+
+from flint import fmpq_mpoly_ctx
 
 from checks.engine.proofs.kernel.functions import FUNCTIONS
 from checks.engine.proofs.kernel.rules import Theorem
-from checks.engine.proofs.kernel.terms import Atom, Formula, Unknown, call, mapped
+from checks.engine.proofs.kernel.terms import Atom, Formula, Unknown, added, call, formula, mapped, term
 
 PIECEWISE = ("abs", "max", "min", "choose", "same")
 CURVED = tuple(name for name in FUNCTIONS if name != "floor")
@@ -57,6 +60,21 @@ def replaced(p: Formula, values: Mapping[Atom, Formula]) -> Formula:
             if args != atom.args:
                 images[atom] = call(atom.op, atom.tag, *args)
     return mapped(p, images)
+
+
+def factorised(p: Formula) -> list[tuple[Formula, int]]:
+    """Its irreducible factors with their powers, or p itself if it is large or has a divisor."""
+    atoms = p.atoms
+    if not atoms or len(p.terms) > 20 or any(not 0 < n < 9 for m in p.terms for _, n in m):
+        return [(p, 1)]
+    terms = {tuple(dict(m).get(a, 0) for a in atoms): c for m, c in p.terms.items()}
+    number, factors = fmpq_mpoly_ctx.get(("x", len(atoms)), "lex").from_dict(terms).factor()
+
+    def back(part: Any) -> Formula:
+        each = part.to_dict().items()
+        return added(term(zip(atoms, map(int, powers), strict=True), c) for powers, c in each)
+
+    return [*((back(part), int(n)) for part, n in factors), (formula(number), 1)]
 
 
 def by_name(unknowns: Iterable[Unknown]) -> list[Unknown]:

@@ -116,10 +116,11 @@ def _by_its_own_proof(proof: Callable[[], Any]) -> tuple[Verdict, str]:
 
 
 def ordinary_case(judge: Judge, tries: int = 1000) -> Found | None:
-    """A case near the middle of the ranges that meets the preconditions, violated or not."""
+    """A case near the middle of the ranges, or else an example, that meets the preconditions."""
     space, rng = judge.claim.space, np.random.default_rng(0)
-    for _ in range(tries):
-        values = space.decode(rng.uniform(0.3, 0.7, space.width), SETTINGS)
+    examples = (space.check(dict(example), SETTINGS) for example in judge.claim.about.examples)
+    drawn = (space.decode(rng.uniform(0.3, 0.7, space.width), SETTINGS) for _ in range(tries))
+    for values in itertools.chain(drawn, examples):
         if (reading := judge.in_floats(values).reading) is not None:
             return Found(values, reading.worst)
     return None

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from checks.engine.claims import Claim
+from checks.engine.inputs.matrices import Symmetric
 from checks.engine.inputs.scalars import Choice
 from checks.engine.numbers.evaluation import Evaluation, Stopped, current, running, spend, stop
 from checks.engine.proofs.atoms import within
@@ -18,15 +19,16 @@ from checks.engine.proofs.kernel.statements import Statement
 from checks.engine.proofs.kernel.terms import WORKSPACE, Unknown, Workspace
 from checks.engine.proofs.tactics import citing, invariants
 from checks.engine.proofs.tactics.context import Context, Shared
-from checks.engine.proofs.tactics.strategy import Prover, Stuck
+from checks.engine.proofs.tactics.strategy import AT_SIGHT, Prover, Stuck
 from checks.engine.proofs.translation.cases import Discrete, Key, discrete_parts
 from checks.engine.proofs.translation.library import intercept
-from checks.engine.proofs.translation.paths import GIVEN, Event, Path
+from checks.engine.proofs.translation.paths import GIVEN, Event, Path, State
 from checks.engine.proofs.translation.steps import Citation
 from checks.engine.proofs.translation.symbols import Symbol
 from checks.engine.proofs.translation.tracing import paths
 
 OPERATIONS = {"quick": 300_000, "full": 4_000_000}
+_KEPT = "the recurrence keeps this"
 _FREE_STEPS = 200
 """How many of a claim's own steps are not charged to its operations, once they are proved."""
 
@@ -157,6 +159,8 @@ class _Walk:
         self.given: list[Statement] = []
         self.steps: list[Step] = []
         self.checked: list[Theorem] = []
+        self.pending: list[tuple[Context, list[State]]] = []
+        """The recurrences whose invariants have not been needed yet."""
 
     def theorems(self) -> tuple[list[Theorem], list[Step], list[Theorem]]:
         waiting: list[tuple[Event, int]] = []
@@ -173,9 +177,7 @@ class _Walk:
             elif not self._wanted(event):
                 waiting.append((event, len(self.given)))
         for event, count in waiting:  # An invariant is stated after the recurrence that needs it.
-            known = (*self.context.ground, *self.context.general)
-            earlier = (each for each in known if each.hypotheses <= set(self.given[:count]))
-            self._proved(event, Context(self.context.shared.afresh(keep=True), earlier), count)
+            self._proved(event, count)
         goals = (Event("goal", side.statement, "the inequality holds") for side in self.path.sides)
         return [self._proved(goal) for goal in goals], self.steps, self.checked
 
@@ -190,27 +192,38 @@ class _Walk:
         self.context = self.context.plus(*(step.theorem for step in steps))
 
     def _wanted(self, event: Event) -> bool:
+        later = self.path.events[self.path.events.index(event) :]
+        roles = {each.role for each in later}
+        is_of_states = not event.statement.free.isdisjoint(self.context.shared.updates)
+        if is_of_states and self.pending and "cite" in roles:
+            if not Prover(AT_SIGHT).prove(self.context, event.statement):
+                return False  # A claim with the same recurrence may have shown it.
         try:
             known = any(each.statement == event.statement for each in self.context.general)
             theorem = self._proved(event)
             self.context = self.context if known else self.context.plus(theorem)
         except Unproved:
-            later = self.path.events[self.path.events.index(event) :]
-            is_of_states = not event.statement.free.isdisjoint(self.context.shared.updates)
-            if (
-                not (is_of_states and any(each.role in ("step", "cite") for each in later))
-                or current().stopped
-            ):
+            if not (is_of_states and roles & {"step", "cite"}) or current().stopped:
                 raise
             return False
         return True
 
-    def _proved(
-        self, event: Event, context: Context | None = None, count: int | None = None
-    ) -> Theorem:
-        prover, given = Prover(), self.given[:count]
+    def _known(self, count: int | None) -> Context:
+        """What follows from the first `count` things that were given."""
+        if count is None:
+            return self.context
+        known = (*self.context.ground, *self.context.general)
+        earlier = (each for each in known if each.hypotheses <= set(self.given[:count]))
+        return Context(self.context.shared.afresh(keep=True), earlier)
+
+    def _proved(self, event: Event, count: int | None = None) -> Theorem:
+        prover, given, theorem = Prover(), self.given[:count], None
         try:
-            theorem = prover.prove(context or self.context, event.statement)
+            if self.pending:
+                theorem = Prover(AT_SIGHT).prove(self._known(count), event.statement)
+            if theorem is None:
+                self._charged(self._invariants)
+                theorem = prover.prove(self._known(count), event.statement)
             why = f"it could not be shown that {event.what}"
         except Stopped as reason:
             theorem, why = None, f"{reason} to show that {event.what}"
@@ -223,32 +236,57 @@ class _Walk:
         self.checked += [theorem] * (event.role != "step")
         return theorem
 
-    def _states(self, states: list[Any]) -> None:
-        shared = self.context.shared
+    def _states(self, states: list[State]) -> None:
         for state in states:
-            shared.updates[state.unknown] = tuple(map(assume, state.definition))  # type: ignore[assignment]
-        for state in states:
-            if found := invariants.closed_form(self.context, state):
-                shared.closed[state.unknown] = found
-        found_here = invariants.invariants(self.context, states, _signed(self.path))
-        self._learn(*(Step("the recurrence keeps this", theorem) for theorem in found_here))
+            first, step = map(assume, state.definition)
+            self.context.shared.updates[state.unknown] = first, step
+        self.pending.append((self.context, states))
+
+    def _invariants(self) -> None:
+        found: list[Theorem] = []
+        while self.pending:
+            context, states = self.pending.pop(0)
+            context = context.plus(*found)
+            for state in states:
+                if closed := invariants.closed_form(context, state):
+                    context.shared.closed[state.unknown] = closed
+            found += invariants.invariants(context, states, _needs(self.path))
+        self._learn(*(Step(_KEPT, theorem) for theorem in found))
 
     def _cite(self, citation: Citation, line: str) -> None:
-        claim, prover, found = citation.claim, Prover(), []
+        claim, found = citation.claim, list[Theorem]()
         if isinstance(derivation := lemma(claim, self.effort), Stopped):
             unproved = Unproved(f"{line} cites {claim.name}")
             unproved.lemma = claim
             raise unproved
-        for fixed, path, theorems, *_ in derivation.cases:
+        for fixed, path, theorems, steps, _ in derivation.cases:
             if all(_is_case(claim, citation, key, value) for key, value in fixed.items()):
-                some = citing.cited(self.context, citation, path, theorems, prover)
-                if isinstance(some, citing.Owed):
-                    why = f"it could not be shown that a hypothesis of {claim.name} holds on {line}"
-                    raise Unproved(why, stuck=prover.stuck)
-                found += some
+                is_same = len(derivation.cases) == 1 and _has_the_states(citation, path)
+                kept = [step.theorem for step in steps if step.what == _KEPT and is_same]
+                some = self._cited(citation, path, [*kept, *theorems], line)
+                self._learn(*(Step(_KEPT, theorem, claim) for theorem in some[: len(kept)]))
+                self.pending = [] if kept and some else self.pending
+                found += some[len(kept) :]
         if len(derivation.cases) > 1:
             found = citing.without_cases(self.context, found)
         self._learn(*(Step(line, theorem, claim) for theorem in found))
+
+    def _cited(
+        self, citation: Citation, path: Path, theorems: list[Theorem], line: str
+    ) -> list[Theorem]:
+        for prover in [Prover(AT_SIGHT)] * bool(self.pending) + [Prover()]:
+            found = citing.cited(self.context, citation, path, theorems, prover)
+            if not isinstance(found, citing.Owed):
+                return found
+            self._charged(self._invariants)
+        why = f"it could not be shown that a hypothesis of {citation.claim.name} holds on {line}"
+        raise Unproved(why, stuck=prover.stuck)
+
+
+def _has_the_states(citation: Citation, path: Path) -> bool:
+    """Whether the cited claim's recurrences go by the same names as the caller's."""
+    theirs = [state.unknown for each in path.states for state in each]
+    return citation.states is None and theirs == [state.unknown for state in citation.own]
 
 
 def _is_case(claim: Claim, citation: Citation, key: Key, value: Any) -> bool:
@@ -265,14 +303,18 @@ def _is_case(claim: Claim, citation: Citation, key: Key, value: Any) -> bool:
     return False
 
 
-def _signed(path: Path) -> frozenset[Unknown]:
-    """The unknowns whose sign the claim's operations may need."""
+def _needs(path: Path) -> invariants.Needs:
     wanted = [e.statement for e in path.events if e.role == "wanted"]
     atoms = within((fact.formula for each in wanted for fact in each.clause[-1:]), deep=True)
     objects = within(
         (arg for a in atoms if a.op in ("entries", "square") for arg in a.args), deep=True
     )
-    return frozenset(a.tag for a in atoms if a.op == "unknown" and a not in objects)
+    signed = frozenset(a.tag for a in atoms if a.op == "unknown" and a not in objects)
+    matrices = [a.free for a in atoms if a.op == "definite"]
+    for citation in (e.detail for e in path.events if e.role == "cite"):
+        kinds = citation.claim.inputs.items()
+        matrices += [citation.values[n][0].free for n, kind in kinds if type(kind) is Symmetric]
+    return invariants.Needs(signed, frozenset().union(*matrices))
 
 
 _LEMMAS: weakref.WeakKeyDictionary[Claim, dict[str, Derivation | Stopped]] = (

@@ -40,23 +40,23 @@ def strongly_convex_base(
 
 
 def sharper(method: Method, problem: Scenario, kappa: float | None = None) -> Inequality:
-    """Without the hidden 1/λ²: (16G²/λ)(2 + log(1 + V̄/(4G²))) + (κ + λ)D²/4 − κS/8."""
+    """Without the hidden 1/λ²: (4G²/λ)(1 + 4 log(1 + V̄/(4G²))) + (κ + λ)D²/4 − κS/8."""
     run, kappa = _run(method, problem, kappa)
     a = run.instance.curvature
-    bound = parts.strongly_convex_base(4, a, run.G, run.D, kappa, movement(run.g), np.inf)
+    bound = parts.strongly_convex_base(4, a, run.G, run.D, kappa, movement(run.g))
     return _against(run, [bound], 1 / 8)
 
 
 def exp_concave_base(method: Method, problem: Scenario, kappa: float | None = None) -> Inequality:
     run, kappa = _run(method, problem, kappa)
     a, d = run.instance.curvature, run.domain.dim
-    bound = parts.exp_concave_base(2, a, run.G, run.D, kappa, d, movement(run.g), np.inf)
+    bound = parts.exp_concave_base(2, a, run.G, run.D, kappa, d, movement(run.g))
     return _against(run, [bound], 1 / 4)
 
 
 def convex_base(method: Method, problem: Scenario, kappa: float | None = None) -> Inequality:
     run, kappa = _run(method, problem, kappa)
-    bound = [5 * run.D * np.sqrt(1 + movement(run.g)), parts.convex_constant(run.G, run.D, kappa)]
+    bound = [5 * run.D * np.sqrt(1 + movement(run.g)), kappa * run.D**2 + 5 * run.D * run.G**2]
     return _against(run, bound, 1 / 4)
 
 

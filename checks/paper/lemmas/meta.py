@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from checks import Built, Inequality, Integer, Real, Reals, Weights, claim
-from checks.bounds.parts import anytime_constants, mom_entropy, prod_constants, prod_potential
+from checks.bounds.parts import anytime_constants, mom_entropy, prod_constants
 from checks.paper.runs import l1_moves
 from checks.paper.statements import about
 from unigrad.arrays import Array
@@ -138,7 +138,7 @@ def _one_good_expert(
             variance[k] += (r - hints[k]) ** 2
             rate[k] = CAP if variance[k] * CAP**2 <= log_n else np.sqrt(log_n / variance[k])
             log_w[k] = (log_w[k] + old * r - old**2 * (r - hints[k]) ** power) * rate[k] / old
-    log_k = prod_potential(experts, rounds)
+    log_k = np.log(1 + experts / math.e * (1 + np.log(rounds + 1)))
     c0 = np.sqrt(log_n) + log_k / np.sqrt(log_n)
     c2 = (log_n + log_k) / 4 + 2 * np.sqrt(log_n) + 16 * log_n
     return Inequality(regret, c0 * np.sqrt(1 + variance[0]) + c2, trivial=rounds)

@@ -43,7 +43,7 @@ def _pay(run: Run, kind: str) -> Pay:
     """From the claims lem:str-convex-base/surrogate/repaired and its exp-concave twin."""
     if METHODS[run.setting.method].corrects:
         return Pay(1 / 2, 1 / 2, 4 if kind == STRONGLY_CONVEX else 9)
-    return Pay(3 / 8, 1 / 8, 7) if kind == STRONGLY_CONVEX else Pay(1 / 2, 1 / 8, 9)
+    return Pay(3 / 8, 1 / 8, 7) if kind == STRONGLY_CONVEX else Pay(1 / 2, 1 / 8, 7)
 
 
 def _paid(run: Run, kind: str, i: int, u: Array) -> list[Array]:
@@ -88,12 +88,12 @@ def _conclusion(run: Run, kind: str, a: float, i: int) -> Inequality:
         factor, bend = _pay(run, kind).factor, 2 * run.setting.constants.surrogate * a
         H = G + bend * D if kind == STRONGLY_CONVEX else 9 * G / 8
     if kind == CONVEX:
-        bound += [5 * D * math.sqrt(1 + seen), parts.convex_constant(G, D, kappa)]
+        bound.append(parts.convex_base(G, D, kappa, seen))
     elif kind == STRONGLY_CONVEX:
-        bound.append(parts.strongly_convex_base(factor, a, H, D, kappa, seen, math.inf))
+        bound.append(parts.strongly_convex_base(factor, a, H, D, kappa, seen))
     else:
         dim = run.domain.dim
-        bound.append(parts.exp_concave_base(factor, a, H, D, kappa, dim, seen, math.inf))
+        bound.append(parts.exp_concave_base(factor, a, H, D, kappa, dim, seen))
     if recipe.corrects or (run.setting.method, kind) == ("bregman", CONVEX):
         bound.append(-kappa / (8 if kind == STRONGLY_CONVEX else 4) * movement(x))
     if run.setting.horizon is None and a:  # Theorem 8 pays for the rounds before a guess joins.

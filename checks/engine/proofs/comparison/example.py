@@ -14,7 +14,8 @@ from checks.engine.proofs.kernel.functions import FUNCTIONS
 from checks.engine.proofs.kernel.statements import Ranges, Statement
 from checks.engine.proofs.kernel.terms import Atom, Formula, Unknown, position
 from checks.engine.proofs.translation.cases import MOST_ENTRIES, named_parts
-from checks.engine.proofs.translation.paths import Path
+from checks.engine.proofs.translation.paths import Path, Root
+from checks.engine.proofs.translation.recurrences import bracketed
 
 # Each input is blurred by more than its rounding, so a ball shows how much of a difference that is.
 _BLUR = 2.0**-42
@@ -130,6 +131,8 @@ class Example:
         places = [self._whole(arg, at) for arg in atom.args]
         if unknown in self._states:
             return self._state(unknown, *places)
+        if root := next((each for each in self.path.roots if each.unknown == unknown), None):
+            return self._once((unknown, *places), frozenset(), {}, lambda: self._root(root, *places))  # type: ignore[no-any-return]
         if unknown.name not in self._parts:  # a rounded constant, or a length that is a number
             return arb(unknown.high) if unknown.whole else arb(unknown.low).union(arb(unknown.high))
         value = self._parts[unknown.name][1]
@@ -138,6 +141,15 @@ class Example:
                 k % len(value)
             ]  # An entry beyond the end is in a branch that is not taken.
         return arb(value) if unknown.whole else arb(float(value)) * arb(1, _BLUR)
+
+    def _root(self, root: Root, time: int) -> arb:
+        at: Any = {root.time: time}
+        low, high = (float(self.of(end, at)) for end in (root.low, root.high))
+        try:
+            z = bracketed(lambda z: float(self.of(root.value, at | {root.unknown: z})), low, high)
+        except (ValueError, RuntimeError):
+            stop(Unsettled("a root is not known"))
+        return arb(z, 1e-12 * (high - low))
 
     def _state(self, unknown: Unknown, time: int, *place: int) -> arb:
         """By its definition. The earlier rounds come first, to keep the recursion shallow."""

@@ -559,14 +559,19 @@ def call(op: str, tag: Any, *args: Formula) -> Formula:
 # Substitution
 
 
-def mapped(p: Formula, images: Mapping[Atom, Formula]) -> Formula:
+def _power(p: Formula, n: int) -> Formula:
+    return square(p) if n == 2 else p**n
+
+
+def mapped(p: Formula, images: Mapping[Atom, Formula], power: Any = pow) -> Formula:
     """p with formulas in place of some of its own atoms."""
     if not any(atom in images for atom in p.atoms):
         return p
     parts = []
     for monomial, c in p.terms.items():
         kept = Formula({tuple(factor for factor in monomial if factor[0] not in images): c})
-        parts.append(math.prod((images[a] ** n for a, n in monomial if a in images), start=kept))
+        factors = (power(images[a], n) for a, n in monomial if a in images)
+        parts.append(math.prod(factors, start=kept))
     return added(parts)
 
 
@@ -579,7 +584,7 @@ def substituted(p: Formula, values: Mapping[Unknown, Formula]) -> Formula:
             if (key := (atom, *needed.items())) not in known:
                 known[key] = _substituted(atom, needed)
             images[atom] = known[key]
-    return mapped(p, images)
+    return mapped(p, images, _power)
 
 
 def _substituted(atom: Atom, values: dict[Unknown, Formula]) -> Formula:

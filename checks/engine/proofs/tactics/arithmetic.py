@@ -133,6 +133,15 @@ def signed_units(theorems: list[Theorem]) -> list[Theorem]:
     return [each for fact, each in units.items() if fact.relation != "!=" and fact.formula.terms]
 
 
+def as_they_stand(context: Context, theorems: list[Theorem]) -> Theorem | None:
+    """Steps often just add up to the goal, whose denial is the first of the `theorems`."""
+    if found := context.shared.ask(theorems, linear=True).contradiction:
+        return found
+    units = signed_units(theorems[1:])
+    more = multiples(theorems[0].fact.formula, units, 40)[len(units) :]
+    return context.shared.ask([*theorems, *more], linear=True).contradiction if more else None
+
+
 def linearly(problem: Problem, most: int = 0) -> Theorem | None:
     """With at `most` so many multiples of the facts."""
     context, expanding = problem.context, problem.expanding

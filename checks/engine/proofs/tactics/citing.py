@@ -7,7 +7,7 @@ from typing import NamedTuple
 from checks.engine.proofs.atoms import by_name
 from checks.engine.proofs.kernel.rules import Theorem, cut, discharge, generalise, specialise
 from checks.engine.proofs.kernel.statements import Statement
-from checks.engine.proofs.kernel.terms import Formula, Unknown, slot, substituted
+from checks.engine.proofs.kernel.terms import Formula, Unknown, position, slot, substituted, total
 from checks.engine.proofs.tactics.context import Context
 from checks.engine.proofs.tactics.geometry import hash_of
 from checks.engine.proofs.tactics.strategy import LIGHT, Prover
@@ -34,11 +34,23 @@ def _inputs(citation: Citation, path: Path) -> dict[Unknown, Formula]:
     return values
 
 
+def _as_state(citation: Citation, state: State, entry: Formula, ndim: int) -> Formula:
+    """Between its round and its own axes, an array may have the last axes of the batch."""
+    count = len(state.places)
+    outer = citation.batch[len(citation.batch) - max(0, ndim - 1 - count) :]
+    places = [slot(0)(), *outer, *(slot(n + 1)() for n in range(count))]
+    return substituted(entry, {slot(n): place for n, place in enumerate(places)})
+
+
 def _states(citation: Citation, path: Path, values: dict[Unknown, Formula]) -> list[Formula]:
     """The caller's states that have the shapes of the claim's own, and the most like them."""
     theirs = [state for each in path.states for state in each]
     if citation.states is not None or not theirs:
-        return citation.states or []
+        given = zip(theirs, citation.states or [], strict=False)
+        return [_as_state(citation, state, *array) for state, array in given]
+    if not citation.batch and [s.unknown for s in theirs] == [s.unknown for s in citation.own]:
+        if all(len(a.places) == len(b.places) for a, b in zip(theirs, citation.own, strict=True)):
+            return [s.unknown(*(slot(n)() for n in range(len(s.places) + 1))) for s in theirs]
 
     def entry(own: State, count: int) -> Formula:
         return own.unknown(slot(0)(), *citation.batch, *(slot(n + 1)() for n in range(count)))
@@ -70,6 +82,18 @@ def _states(citation: Citation, path: Path, values: dict[Unknown, Formula]) -> l
     return [entry(own, len(state.places)) for own, state in zip(best, theirs, strict=False)]
 
 
+def _running_sums(path: Path, values: dict[Unknown, Formula]) -> Iterator[tuple[Unknown, Formula]]:
+    """A state that the caller lacks is the sum of what each round adds to it."""
+    for state in (state for each in path.states for state in each):
+        change = state.value - state.at(state.time())
+        if state.unknown not in values.keys() | change.free:
+            k = position("earlier")
+            p = state.start + total(state.time(), k, substituted(change, {state.time: k()}))
+            names = [state.time, *(j for j, _ in state.places)]
+            p = substituted(p, {name: slot(n)() for n, name in enumerate(names)})
+            yield state.unknown, substituted(p, values)
+
+
 def cited(
     context: Context, citation: Citation, path: Path, theorems: list[Theorem], prover: Prover
 ) -> list[Theorem] | Owed:
@@ -77,6 +101,9 @@ def cited(
     values = _inputs(citation, path)
     theirs = (state.unknown for each in path.states for state in each)
     values |= dict(zip(theirs, _states(citation, path, values), strict=False))
+    roots = zip(path.roots, citation.roots, strict=False)
+    values |= {root.unknown: own.unknown(slot(0)()) for root, own in roots}
+    values |= dict(_running_sums(path, values))
     places: dict[Unknown, Formula] = {}
     ranges = []
     for k, length in citation.ranges:

@@ -3,17 +3,23 @@
 import itertools
 from collections.abc import Callable, Iterator
 
-from checks.engine.proofs.atoms import formulas_of, is_closed, within
+from flint import fmpq
+
+from checks.engine.proofs.atoms import factorised, formulas_of, is_closed, within
 from checks.engine.proofs.kernel import axioms
 from checks.engine.proofs.kernel.axioms import at, difference, holds, inner, length_of, vector
-from checks.engine.proofs.kernel.rules import Theorem, combine, cut, resolve
-from checks.engine.proofs.kernel.statements import Fact, Statement
+from checks.engine.proofs.kernel.rules import Theorem, assume, combine, cut, resolve, specialise
+from checks.engine.proofs.kernel.statements import Fact, Statement, that
 from checks.engine.proofs.kernel.terms import (
     Atom,
     Formula,
+    Unknown,
     bind,
+    content,
     formula,
+    position,
     same,
+    slot,
     substituted,
     term,
     term_at,
@@ -110,7 +116,8 @@ def _of_matrices(context: Context, atoms: list[Atom], theorems: list[Theorem]) -
         yield from (axioms.solves(A, y, v) for y in own for v in vectors)
         entries = [a for a in within([A], deep=True) if a.op == "unknown" and len(a.args) > 1]
         if own or any(a.tag == b.tag and a.args[:-2] == b.args[:-2] for a in entries for b in read):
-            yield from (axioms.definite_is_positive(A, v, ">=") for v in vectors)
+            relations = (">=", ">") if len(vectors) == 1 else (">=",)
+            yield from (axioms.definite_is_positive(A, v, r) for v in vectors for r in relations)
             mirrored = cut(axioms.definite_is_symmetric(A), context.units[holds("definite", A)])
             pairs = itertools.combinations(vectors, 2)
             yield from filter(None, (_both_ways(context, mirrored, v, w) for v, w in pairs))
@@ -150,15 +157,21 @@ def _both_ways(context: Context, mirrored: Theorem, v: Formula, w: Formula) -> T
 
 
 def _rank_one(A: Formula, B: Formula) -> tuple[Formula, Formula] | None:
-    """c and v such that B = A + c v vᵀ, if v is one term."""
+    """c and v such that B = A + c v vᵀ."""
     i = unused(A.free | B.free)
     j = unused(A.free | B.free | {i})
     change = at(B, i(), j()) - at(A, i(), j())
-    if len(change.terms) != 1:
+    if not change.terms:
         return None
-    ((monomial, c),) = change.terms.items()
-    entry = term(factor for factor in monomial if i in factor[0].free)
-    scale = term((factor for factor in monomial if not {i, j} & factor[0].free), c)
+    number, common, rest = content(change)
+    scale, entry = formula(number), formula(1)
+    for factor, n in [*((formula(atom), n) for atom, n in common), *factorised(rest)]:
+        if i in factor.free:
+            entry *= factor**n
+        elif j not in factor.free and (factor.sign or n % 2):
+            scale *= factor**n
+        elif j not in factor.free:
+            entry *= factor ** (n // 2)
     if j in entry.free or scale * entry * substituted(entry, {i: j()}) != change:
         return None
     return scale, bind("entries", length_of(A), i, entry)
@@ -215,7 +228,23 @@ def _by_point(entry: Formula, j: object) -> dict[Formula, Formula]:
 
 
 def definite(context: Context, prove: ProveAll, A: Formula) -> Theorem | None:
-    """From the definition: it is symmetric, and no vector but 0 has vᵀAv ≤ 0."""
+    """A change of rank one is dealt with for any vector, since its own may be long."""
+    for (B,) in _known(context, "definite"):
+        if length_of(B) == length_of(A) and (change := _rank_one(B, A)) and change[0].sign:
+            n, M, v, c = position("size"), Unknown("matrix"), Unknown("vector"), Unknown("c", fmpq(0))
+            given = assume(that(holds("definite", axioms.matrix(n(), M))))
+            changed = axioms.matrix(n(), lambda i, j: M(i, j) + c() * v(i) * v(j))
+            found = _by_definition(Context(context.shared.afresh(), [given]), prove, changed)
+            i, j = slot(0)(), slot(1)()
+            values = {n: length_of(A), M: at(B, i, j), c: change[0], v: at(change[1], i)}
+            found = found and cut(specialise(found, values), context.units[holds("definite", B)])
+            if found and found.fact == holds("definite", A):
+                return found
+    return _by_definition(context, prove, A)
+
+
+def _by_definition(context: Context, prove: ProveAll, A: Formula) -> Theorem | None:
+    """It is symmetric, and no vector but 0 has vᵀAv ≤ 0."""
     goal = holds("definite", A)
     flat = vector(length_of(A), lambda j: axioms.atom("flat", A, j))
     known = [B for (B,) in _known(context, "definite") if length_of(B) == length_of(A)]

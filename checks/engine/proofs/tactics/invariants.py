@@ -1,8 +1,9 @@
 """What the states of a recurrence keep from round to round, found without being told."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from checks.engine.proofs.atoms import is_closed, within
+from checks.engine.proofs.atoms import has, is_closed, within
 from checks.engine.proofs.kernel import axioms
 from checks.engine.proofs.kernel.rules import Theorem
 from checks.engine.proofs.kernel.statements import Fact, Ranges, forall
@@ -23,11 +24,18 @@ _OPERATIONS = 40_000
 Guess = tuple[Ranges, Fact, int]
 
 
+class Needs(NamedTuple):
+    """The unknowns whose sign a claim's operations may need, and those that must be `definite`."""
+
+    signed: frozenset[Unknown]
+    definite: frozenset[Unknown]
+
+
 def closed_form(context: Context, state: State) -> Theorem | None:
     """A state to which each round adds something is a running sum."""
     t, earlier = state.time, position("earlier")
     change = state.value - state.at(t())
-    if state.unknown in change.free:
+    if state.unknown in change.free or len(change.terms) > 8:
         return None
     difference = (
         state.at(t()) - state.start - total(t(), earlier, substituted(change, {t: earlier()}))
@@ -36,12 +44,13 @@ def closed_form(context: Context, state: State) -> Theorem | None:
     return within_budget(_OPERATIONS, lambda: Prover(LIGHT).along(context, statement))
 
 
-def invariants(context: Context, states: list[State], signed: frozenset[Unknown]) -> list[Theorem]:
-    """Those that hold from the start, or after every round. Signs matter only for the `signed`."""
+def invariants(context: Context, states: list[State], needs: Needs) -> list[Theorem]:
+    """Those that hold from the start, or after every round."""
     found: list[Theorem] = []
     guesses = [
-        (state, guess) for state in states for guess in _guesses(context, state, states, signed)
+        (state, guess) for state in states for guess in _guesses(context, state, states, needs)
     ]
+    guesses.sort(key=lambda guess: has([guess[1][1].formula], "contains"))  # Weights come first.
     for _ in range(2):  # One may rest on another that comes later.
         left, before = [], len(found)
         for state, guess in guesses:
@@ -70,15 +79,15 @@ def _kept(
 
 
 def _guesses(
-    context: Context, state: State, states: list[State], signed: frozenset[Unknown]
+    context: Context, state: State, states: list[State], needs: Needs
 ) -> Iterator[Guess]:
     places, entry = state.places, state.at(state.time())
     atoms = within([state.value, state.start], deep=True)
     scales = all(state.unknown in (a.tag for a, _ in monomial) for monomial in state.value.terms)
-    if (state.unknown in signed or scales) and not entry.sign == 2:  # noqa: SIM201
+    if (state.unknown in needs.signed or scales) and entry.sign < 2:
         yield places, Fact(entry, ">"), LIGHT
-        if not entry.sign:
-            yield places, Fact(entry), LIGHT
+    if (state.unknown in needs.signed or scales) and not entry.sign:
+        yield places, Fact(entry), LIGHT
     if not places:
         return
     *outer, (j, size) = places
@@ -87,7 +96,10 @@ def _guesses(
     sets = dict.fromkeys(
         a.args[0] for a in every if a.op == "project" and axioms.length_of(a.args[1]) == size
     )
-    if not any(a.op in ("grad", "solve") and j in a.free for a in state.value.atoms):
+    is_mixture = state.unknown not in state.value.free and any(
+        a.op == "sum" and j in a.free for a in state.value.atoms
+    )
+    if is_mixture or has([state.value, state.start], "project"):
         yield from (
             (outer, axioms.holds("contains", X, vector), LIGHT) for X in sets if is_closed(X)
         )
@@ -95,7 +107,7 @@ def _guesses(
         yield outer, Fact(total(size, j, entry) - 1, "=="), LIGHT
         if not entry.sign:
             yield places, Fact(entry), LIGHT
-    if outer and outer[-1][1] == size:
+    if outer and outer[-1][1] == size and state.unknown in needs.definite:
         yield (
             outer[:-1],
             axioms.holds("definite", bind("entries", size, outer[-1][0], vector)),

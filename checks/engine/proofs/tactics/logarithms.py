@@ -1,13 +1,12 @@
 """The logarithm turns products into sums, increases, and lies below each of its tangents."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flint import fmpq_mpoly_ctx
-
 from checks.engine.numbers.evaluation import spend
-from checks.engine.proofs.atoms import ARITHMETIC, formulas_of, within
+from checks.engine.proofs.atoms import ARITHMETIC, factorised, formulas_of, within
 from checks.engine.proofs.kernel import axioms
 from checks.engine.proofs.kernel.definitions import definition
 from checks.engine.proofs.kernel.rules import Theorem, combine, congruent
@@ -43,20 +42,9 @@ def _two_factors(p: Formula) -> tuple[Formula, Formula] | None:
             one = 1 if n > 0 else -1
             return term([(atom, one)]), term([(atom, n - one), *others])
         return (p, formula(atom)) if n < 0 else None
-    atoms = rest.atoms
-    if len(rest.terms) > 20 or any(not 0 < n < 9 for m in rest.terms for _, n in m):
-        return None
     spend(100)
-    terms = {tuple(dict(m).get(a, 0) for a in atoms): c for m, c in rest.terms.items()}
-    whole = fmpq_mpoly_ctx.get(("x", len(atoms)), "lex").from_dict(terms)
-    first = whole.factor()[1][0][0]
-    parts = [
-        added(
-            term(zip(atoms, map(int, powers), strict=True), c)
-            for powers, c in part.to_dict().items()
-        )
-        for part in (first, whole / first)
-    ]
+    (first, n), *others = factorised(rest)
+    parts = [first, math.prod((factor**k for factor, k in others), start=first ** (n - 1))]
     if (
         (-parts[0]).sign
         or (-parts[1]).sign

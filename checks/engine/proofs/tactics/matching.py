@@ -90,6 +90,9 @@ def instances(
     formulas = formulas_of(about)
     read, atoms = entries(formulas), within(formulas, deep=True)
     lengths = [a.args[0] for a in atoms if a.op == "sum" and is_closed(a.args[0]) and summing]
+    if summing and not context.places:  # The last state is what all the rounds add up to.
+        states = (a for a in atoms if a.op == "unknown" and a.tag in context.shared.updates)
+        lengths += [a.args[0] for a in states if a.args[0].free and is_closed(a.args[0])]
     lengths = list(dict.fromkeys(lengths))
     sums = [atom for atom in within(formulas[:1]) if atom.op == "sum"]
     for theorem in general:

@@ -38,7 +38,8 @@ def thoroughly(problem: Problem, orders: int = _ORDERS) -> Theorem | None:
     squares = relation == ">=" and not has([p], *CURVED)
     own = expanding.value(p)
     products = within(map(expanding.value, formulas_of(problem.theorems)))
-    vectors = has([own], "sum", "value") and any(a.op == "sum" and not a.sign for a in products)
+    angles = any(a.op == "sum" and not a.sign for a in products)
+    vectors = angles and has([own], "sum", "value")
     if squares and vectors and (found := _by_squares(lean.eliminated().signed())):
         return found
     rational = problem.rebased().without_roots(compound=False)
@@ -49,7 +50,7 @@ def thoroughly(problem: Problem, orders: int = _ORDERS) -> Theorem | None:
     if (
         squares
         and (lean.products or not vectors)
-        and not is_met
+        and (not is_met or (angles and not vectors))
         and (found := _by_squares(problem))
     ):
         return found

@@ -45,6 +45,8 @@ def multiples(goal: Formula, facts: list[Theorem], most: int) -> list[Theorem]:
         }
         for theorem, factor in sorted(costs, key=costs.__getitem__)[: most // 2]:
             taken.add((theorem, factor))
+            if theorem.fact.relation != "==" and not term(factor).sign:
+                continue  # A negative power was multiplied out, and that has hidden its sign.
             made = scaled(theorem, term(factor))
             found.setdefault(made.fact, made)
             support |= dict.fromkeys(made.fact.formula.terms)

@@ -37,7 +37,7 @@ from checks.engine.proofs.kernel.terms import (
     substituted,
     term_at,
 )
-from checks.engine.proofs.tactics import geometry, numbers, slopes, sums
+from checks.engine.proofs.tactics import arithmetic, geometry, numbers, slopes, sums
 from checks.engine.proofs.tactics.canonical import (
     Canonical,
     Expanding,
@@ -50,7 +50,7 @@ from checks.engine.proofs.tactics.context import Context, by_contradiction, with
 from checks.engine.proofs.tactics.matching import instances, look_up
 from checks.engine.proofs.tactics.problem import Problem, is_informative
 
-LIGHT, THOROUGH = 0, 1
+AT_SIGHT, LIGHT, THOROUGH = 0, 1, 2
 _A_TRY = 25_000
 """The operations for a method that comes early, and has its full turn later."""
 
@@ -63,7 +63,10 @@ class Stuck(NamedTuple):
 
 
 class Prover:
-    """`effort` LIGHT stops at linear arithmetic. `stuck` says where the last failure was."""
+    """`effort` LIGHT stops at linear arithmetic, and AT_SIGHT rewrites nothing either.
+
+    `stuck` says where the last failure was.
+    """
 
     def __init__(self, effort: int = THOROUGH) -> None:
         self.effort = effort
@@ -71,15 +74,13 @@ class Prover:
 
     def prove(self, context: Context, statement: Statement) -> Theorem | None:
         self.stuck = Stuck(statement)
-        inductions = list(self._inductions(context, statement))
+        inductions = list(self._inductions(context, statement) if self.effort else ())
         direct = functools.partial(self.directly, context, statement)
         if inductions and (not statement.lengths or _looks_back(context, statement)):
             # What is said of a running sum or a state is seldom true of one round on its own.
-            return _first(
-                functools.partial(within_budget, _A_TRY * (1 if statement.lengths else 3), direct),
-                *inductions,
-                direct,
-            )
+            share = 3 if not statement.lengths else 1 / 8 if _from_start(context, statement) else 1
+            early = functools.partial(within_budget, int(_A_TRY * share), direct)
+            return _first(early, *inductions, direct)
         return _first(direct, *inductions)
 
     def directly(self, context: Context, statement: Statement) -> Theorem | None:
@@ -146,8 +147,14 @@ class Prover:
         if found := context.quick(goal) or look_up(context, goal):
             return found
         denial = assume(that(goal.negated()))
-        problems = []
-        for problem in _problems(context, denial):
+        problems, (widened, known) = [], _bearing_on(context, denial)
+        if len(known) > 2 and (found := arithmetic.as_they_stand(context, known)):
+            return by_contradiction(goal, found)
+        if self.effort == AT_SIGHT:
+            return None
+        if (narrow := _narrowed(context, goal)) and (found := self._alone(narrow, goal)):
+            return found
+        for problem in _problems(widened, known):
             found = self._by_definition(problem)
             if found := found or numbers.cheaply(problem):
                 return by_contradiction(goal, found)
@@ -176,6 +183,9 @@ class Prover:
                     return found
         return None
 
+    def _alone(self, context: Context, goal: Fact) -> Theorem | None:
+        return within_budget(_A_TRY, lambda: Prover(LIGHT).fact(context, goal, 3))
+
     def _signs_of_divisors(self, context: Context, goal: Fact) -> Iterator[Theorem]:
         """Of those that are sums, where they are not yet known."""
         for atom in within([goal.formula]):
@@ -190,6 +200,9 @@ class Prover:
         if not _is_about_objects(goal):
             return None
         op, args = goal.formula.atoms[0].op, goal.formula.atoms[0].args
+        arrays = [a for a in within(args[-1:], deep=True) if a.op != "entries" and a.args]
+        if len(arrays) == 1 and _unfoldable(context, problem.denial) and not context.quick(goal):
+            return None  # It is a state, and its step will be put in its place.
         method: Any = geometry.member if op == "contains" else geometry.definite
         found = context.quick(goal) or method(context, self.directly, *args)
         return found and resolve(problem.denial, found, problem.denial.fact)
@@ -253,6 +266,12 @@ def _is_about_objects(goal: Fact) -> bool:
     return goal.relation == ">" and atom is not None and atom.op in ("contains", "definite")
 
 
+def _from_start(context: Context, statement: Statement) -> bool:
+    """Whether it is about all the states of a recurrence, the first too."""
+    steps = (step.statement for _, step in context.shared.updates.values())
+    return any(step.lengths[0] + 1 == statement.lengths[0] for step in steps)
+
+
 def _looks_back(context: Context, statement: Statement) -> bool:
     """Whether it speaks of a running sum, or of states at one time only."""
     if not statement.lengths:
@@ -264,8 +283,21 @@ def _looks_back(context: Context, statement: Statement) -> bool:
     return running or len([time for time in times if t in time.free]) == 1
 
 
-def _problems(context: Context, denial: Theorem) -> Iterator[Problem]:
-    """The goal with the facts that bear on it, as more and more states are unfolded."""
+def _narrowed(context: Context, goal: Fact) -> Context | None:
+    """With only the facts about the goal's own arrays, if that leaves out many."""
+
+    def arrays(theorem: Theorem) -> set[Unknown]:
+        atoms = within(formulas_of([theorem]), deep=True)
+        return {atom.tag for atom in atoms if atom.op == "unknown" and atom.args}
+
+    every = [*context.ground, *context.general]
+    read = (context.shared.once(("arrays", each), lambda: arrays(each)) for each in every)
+    own = [each for each, some in zip(every, read, strict=True) if some <= goal.formula.free]
+    return context.holding(own) if len(own) + 4 < len(every) else None
+
+
+def _bearing_on(context: Context, denial: Theorem) -> tuple[Context, list[Theorem]]:
+    """The denial of a goal, and the facts that may refute it."""
     stated = [denial, *context.ground]
     extremes = _about_maxima(context, stated)
     context = context.plus(*extremes)
@@ -273,7 +305,11 @@ def _problems(context: Context, denial: Theorem) -> Iterator[Problem]:
     near = [each for each in stated if each is denial or _is_local(context, each)]
     first = list(instances(context, context.general, near))
     second = instances(context, context.general, [*near, *first], summing=False)
-    known = [*stated, *{each.statement: each for each in (*first, *second)}.values()]
+    return context, [*stated, *{each.statement: each for each in (*first, *second)}.values()]
+
+
+def _problems(context: Context, known: list[Theorem]) -> Iterator[Problem]:
+    """The same in one form, as more and more states are unfolded."""
     style = Style(kept=least_offsets(formulas_of(known)))
     while True:
         canonical, expanding = Canonical(context, style), Expanding(context, style)

@@ -48,6 +48,16 @@ class State(NamedTuple):
         return forall(self.places, [Fact(first, "==")]), forall(ranges, [Fact(step, "==")])
 
 
+class Root(NamedTuple):
+    """An `unknown` that makes the `value` 0 in round `time`. Floats look from `low` to `high`."""
+
+    unknown: Unknown
+    time: Unknown
+    value: Formula
+    low: Formula
+    high: Formula
+
+
 class Side(NamedTuple):
     """An inequality that a claim returned, for each entry in the `ranges`."""
 
@@ -78,6 +88,7 @@ class Path:
     inputs: dict[str, tuple[Formula, Shape]] = field(default_factory=dict)
     """By name, an input's general entry and its shape."""
     states: list[list[State]] = field(default_factory=list)
+    roots: list[Root] = field(default_factory=list)
     extents: dict[Formula, None] = field(default_factory=dict)
     """What floats need memory for: each array's size, and the exponent of each whole power."""
     owing: bool = False

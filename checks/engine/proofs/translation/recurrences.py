@@ -4,7 +4,7 @@ import collections
 import dataclasses
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,10 @@ from checks.engine.numbers.arithmetic import lifted
 from checks.engine.numbers.calls import version
 from checks.engine.numbers.evaluation import Stopped, current, stop
 from checks.engine.proofs.atoms import within
-from checks.engine.proofs.kernel.statements import that
+from checks.engine.proofs.kernel.statements import Fact, that
 from checks.engine.proofs.kernel.terms import Formula, Unknown
 from checks.engine.proofs.translation.indexed import Indexed, array, indexed, positions
-from checks.engine.proofs.translation.paths import PATH, Event, Path, State, following, path
+from checks.engine.proofs.translation.paths import PATH, Event, Path, Root, State, following, path
 from checks.engine.proofs.translation.symbols import Symbol, when
 
 _MOST_PATHS = 16
@@ -45,23 +45,65 @@ def recurrence(step: Step, start: Any, *rows: Any) -> Any:
         return _packed(start, _Definition(step, start, rows, lengths.pop()).stacked())
     if len(counts := {row.shape[0] if hasattr(row, "shape") else len(row) for row in rows}) > 1:
         raise Mistake(f"the rows of a recurrence have the lengths {sorted(counts)}, and not one")
-    states = [list(map(_in_floats, _parts(start)))]
+    states = [list(map(_in_floats, flattened(start)))]
     for t in range(counts.pop()):
         before = _packed(start, [part.copy() for part in states[-1]])
-        after = list(map(_in_floats, _parts(step(before, *(row[t] for row in rows)))))
+        after = list(map(_in_floats, flattened(step(before, *(row[t] for row in rows)))))
         _check_shapes([part.shape for part in states[0]], [part.shape for part in after])
         states.append(after)
     stack = np.array if current().kind is None else version(np.array)
     return _packed(start, [stack(list(part)) for part in zip(*states, strict=True)])
 
 
-def _parts(state: Any) -> list[Any]:
-    return list(state) if isinstance(state, tuple) else [state]
+def any_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
+    """A number at which `function` is 0, for the step of a recurrence. A proof covers every one.
+
+    The search takes the one that it finds between `low` and `high`, where the signs must differ.
+
+    >>> recurrence(lambda x, a: any_root(lambda z: z - x - a, -9, 9), 0, np.array([1.0, 2.0]))
+    array([0., 1., 3.])
+    """
+    run = current()
+    if run.kind is None:
+        return np.float64(bracketed(function, low, high))
+    if not (run.covering and path().scope):
+        stop(Stopped("a root needs floats, unless it is in a recurrence of any length"))
+    here, (time,) = path(), path().scope
+    unknown = Unknown(f"root/{len(here.roots)}")
+    naming, run.assigned = run.assigned, None
+    value, *ends = (Symbol.of(x).formula for x in (version(function)(Symbol(unknown(time()))), low, high))
+    run.assigned = naming
+    here.roots.append(Root(unknown, time, value, *ends))
+    here.note("given", Fact(value, "=="))
+    return Symbol(unknown(time()))
 
 
-def _packed(like: Any, parts: list[Any]) -> Any:
-    if not isinstance(like, tuple):
-        return parts[0]
+def bracketed(function: Callable[[Any], Any], low: Any, high: Any) -> float:
+    from scipy.optimize import brentq
+
+    return float(brentq(function, low, high, xtol=1e-15 * (high - low)))
+
+
+def flattened(state: Any) -> list[Any]:
+    return [x for part in state for x in flattened(part)] if isinstance(state, tuple) else [state]
+
+
+def _names(state: Any, name: str, nested: bool = False) -> list[str]:
+    if not isinstance(state, tuple):
+        return [name]
+    own = [f"{name}{n + 1}" for n in range(len(state))]
+    if hasattr(state, "_fields"):
+        own = [f"{name}." * nested + field for field in state._fields]
+    return [x for part, each in zip(state, own, strict=True) for x in _names(part, each, True)]
+
+
+def _packed(like: Any, parts: Iterable[Any]) -> Any:
+    """The reverse of `flattened`."""
+    rest = iter(parts)
+    return _alike(like, [_packed(x, rest) for x in like]) if isinstance(like, tuple) else next(rest)
+
+
+def _alike(like: Any, parts: list[Any]) -> Any:
     return like._make(parts) if hasattr(like, "_make") else tuple(parts)
 
 
@@ -94,7 +136,7 @@ class _Definition:
             stop(Stopped("a recurrence within the step of another is not supported"))
         self.time = self.outer.index(rounds, f"round {len(self.outer.states)}")
         self.rows = [self._row(row) for row in rows]
-        self.starts = [indexed(part) for part in _parts(start)]
+        self.starts = [indexed(part) for part in flattened(start)]
         self.signs = [part.entry.sign for part in self.starts]
         self.named: dict[Any, int] = {}
 
@@ -107,9 +149,7 @@ class _Definition:
     def _unknown(self, n: int) -> Unknown:
         code = getattr(self.step, "__code__", None)
         name = code.co_varnames[0] if code and code.co_argcount else "state"
-        if isinstance(self.start, tuple):
-            name = self.start._fields[n] if hasattr(self.start, "_fields") else f"{name}{n + 1}"
-        sign = self.signs[n]
+        name, sign = _names(self.start, name)[n], self.signs[n]
         return Unknown(
             f"{name}/{len(self.outer.states)}", fmpq(0) if sign else None, None, sign == 2
         )
@@ -129,11 +169,12 @@ class _Definition:
             inner = dataclasses.replace(
                 self.outer, choices=choices, taken=0, events=[], scope=(self.time,), guards=[]
             )
+            inner.roots = [*self.outer.roots]
             token = PATH.set(inner)
             run.assigned = functools.partial(self._assigned, naming, collections.Counter())
             try:
                 before = _packed(self.start, [self._state(n, 0) for n in range(len(self.starts))])
-                found.append((inner, [indexed(p) for p in _parts(self.step(before, *self.rows))]))
+                found.append((inner, [indexed(p) for p in flattened(self.step(before, *self.rows))]))
             except Rejected:
                 stop(Stopped("the step of a recurrence assumes something that is false"))
             finally:
@@ -151,7 +192,7 @@ class _Definition:
             return (
                 value
                 if all(a is b for a, b in zip(parts, value, strict=True))
-                else _packed(value, parts)
+                else _alike(value, parts)
             )
         counts[place] += 1
         if not isinstance(value, Indexed | Symbol) or getattr(value, "python", None):
@@ -196,6 +237,9 @@ class _Definition:
             )
 
         runs, values = self._runs(naming), list[Any]()
+        self.roots = runs[0][0].roots
+        if len(runs) > 1 and any(inner.roots != self.outer.roots for inner, _ in runs):
+            stop(Stopped("a step that takes a root may not branch"))
         for n in range(len(self.starts)):
             value = None
             for inner, returned in runs[::-1]:
@@ -235,6 +279,7 @@ class _Definition:
             )
             self.outer.events += [Event("given", each) for each in states[-1].definition]
         self.outer.states.append(states)
+        self.outer.roots = self.roots
         self.outer.events += [Event("states", that(), detail=states), *events]
         shapes = [(self.rounds + 1, *start.symbolic_shape) for start in self.starts]
         return [

@@ -13,15 +13,16 @@ from checks.engine.numbers.evaluation import Stopped, stop
 from checks.engine.proofs.kernel.statements import Clause, Fact, Ranges, that
 from checks.engine.proofs.kernel.terms import Formula, slot
 from checks.engine.proofs.translation.indexed import Indexed, broadcast, general_sides, indexed
-from checks.engine.proofs.translation.paths import PATH, Event, Path, Shape, State
+from checks.engine.proofs.translation.paths import PATH, Event, Path, Root, Shape, State
+from checks.engine.proofs.translation.recurrences import flattened
 
 
 @dataclass(eq=False)
 class Citation:
     """A `claim` at some arguments, for each position in the `ranges`, `unless` something holds.
 
-    `values` has each argument's entry at the kernel's slots, and its shape. `states` has the same
-    for the states that were given for the claim's recurrences, and `own` lists the caller's.
+    `values` has each argument's entry at the kernel's slots, and its shape. `states` has the entry
+    and the number of axes of the states that were given for the claim's recurrences, and `own` and `roots` are the caller's.
     """
 
     claim: Any
@@ -30,8 +31,9 @@ class Citation:
     batch: tuple[Formula, ...]
     values: dict[str, tuple[Formula, Shape]]
     choices: dict[str, Any]
-    states: list[Formula] | None
+    states: list[tuple[Formula, int]] | None
     own: list[State]
+    roots: list[Root]
 
 
 def because(*steps: Any) -> None:
@@ -75,6 +77,9 @@ def _cite(call: Applied, path: Path, line: int) -> None:
         bound = inspect.signature(claim.function).bind(*call.arguments, **keywords).arguments
     except TypeError as error:
         raise Mistake(f"the call of {claim.name} does not fit it: {error}") from None
+    for name, parameter in inspect.signature(claim.function).parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            bound |= bound.pop(name, {})
     if any(isinstance(kind, Built) or n not in bound for n, kind in claim.inputs.items()) or set(
         bound
     ) - set(claim.inputs):
@@ -104,19 +109,12 @@ def _cite(call: Applied, path: Path, line: int) -> None:
         for n, (x, c, size) in arrays.items()
     }
     if states is not None:
-        parts = map(indexed, states if isinstance(states, tuple) else [states])
-        states = [
-            x.at(
-                slot(0)(),
-                *(k() for k in batch),
-                *(slot(n)() for n in range(1, x.ndim - len(batch))),
-            )
-            for x in parts
-        ]
+        parts = map(indexed, flattened(states))
+        states = [(x.at(*(slot(n)() for n in range(x.ndim))), x.ndim) for x in parts]
     choices = {n: bound[n] for n, kind in claim.inputs.items() if isinstance(kind, Choice)}
     own = [state for each in path.states for state in each]
     ranges = path.ranges([], batch)
     citation = Citation(
-        claim, ranges, path.unless, tuple(k() for k in batch), values, choices, states, own
+        claim, ranges, path.unless, tuple(k() for k in batch), values, choices, states, own, [*path.roots]
     )
     path.events.append(Event("cite", that(), f"line {line}", citation))

@@ -99,11 +99,6 @@ class Symbol(Number):
             stop(Stopped(f"it computes with a {type(value).__name__}"))
         return cls(formula(rational(value)))
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        if any(hasattr(value, "symbolic_shape") for value in inputs):
-            return NotImplemented
-        return super().__array_ufunc__(ufunc, method, *inputs, **options)
-
     def __index__(self) -> int:
         value = self.formula.value
         if self.python is not int or value is None or value.q != 1:

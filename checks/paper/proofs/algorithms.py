@@ -1,0 +1,144 @@
+"""The paper's algorithms as steps of recurrences. The tests hold them equal to the reference.
+
+A step is given the round t = 1, 2, … Each base learner may be a bank, with a row for each guess.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from checks import any_root, recurrence
+from checks.library import squared
+from checks.paper.proofs.common import inner
+from unigrad.arrays import Array
+from unigrad.meta.prod import ANYTIME_FLOOR, CAP
+
+
+class Learner(NamedTuple):
+    """x̂_t, the last gradient, and what the step size is made from."""
+
+    anchor: Any
+    last: Any
+    memory: Any
+
+
+@dataclass
+class OMD:
+    """Eq. (2.2) on the set X. The optimism is `trust` times the last gradient."""
+
+    X: Any
+    centre: Array
+    kappa: Any
+    trust: Any
+
+    def decide(self, state: Learner, t: Any) -> Any:
+        return self.descend(state, self.trust * state.last, t)
+
+    def learn(self, state: Learner, g: Array, t: Any) -> Learner:
+        return Learner(self.descend(state, g, t), g, self.adapt(state, g, t))
+
+    def descend(self, state: Learner, direction: Array, t: Any) -> Any:
+        return self.X.project(state.anchor - direction / self.stiffness(state.memory, t))
+
+    def stiffness(self, memory: Any, t: Any) -> Any:
+        """1/η_t."""
+
+    def adapt(self, state: Learner, g: Array, t: Any) -> Any:
+        return state.memory
+
+    def start(self) -> Learner:
+        return Learner(self.centre, 0 * self.centre, 0)
+
+    def play(self, gradient: Any, rows: Any) -> tuple[Any, Learner]:
+        """The decisions and the states, where `gradient(row, x)` is a round's gradient at x."""
+
+        def step(state: tuple[Any, Learner], row: Any, t: Any) -> tuple[Any, Learner]:
+            x = self.decide(state[1], t)
+            g = gradient(row, x)
+            return Played(x, self.learn(state[1], g, t))
+
+        start = Played(self.centre, self.start())
+        return recurrence(step, start, rows, np.arange(1, len(rows) + 1))  # type: ignore[no-any-return]
+
+
+class Played(NamedTuple):
+    x: Any
+    learner: Learner
+
+
+@dataclass
+class AdaptiveDescent(OMD):
+    """Lemma 21: η_t = min(D / √(1 + V̄_{t−1}), 1/κ). Its memory is V̄."""
+
+    D: Any
+
+    def stiffness(self, memory: Any, t: Any) -> Any:
+        return np.maximum(np.sqrt(1 + memory) / self.D, self.kappa)
+
+    def adapt(self, state: Learner, g: Array, t: Any) -> Any:
+        return state.memory + np.minimum(t - 1, 1) * squared(g - state.last)
+
+
+@dataclass
+class InverseTimeDescent(OMD):
+    """Lemma 19: η_t = 2 / (κ + at), for the guess `a`."""
+
+    a: Any
+
+    def stiffness(self, memory: Any, t: Any) -> Any:
+        return (self.kappa + self.a * t) / 2
+
+
+@dataclass
+class NewtonStep(OMD):
+    """Lemma 20 and Eq. (2.4). Its memory is U_t = (κ + aG²/2) I + (a/2) Σ_{s<t} ∇_s ∇_sᵀ."""
+
+    a: Any
+    G: Any
+
+    def descend(self, state: Learner, direction: Array, t: Any) -> Any:
+        U = state.memory
+        return self.X.project(state.anchor - np.linalg.solve(U, direction[..., None])[..., 0], U)
+
+    def adapt(self, state: Learner, g: Array, t: Any) -> Any:
+        return state.memory + (self.a / 2 * g)[..., :, None] * g[..., None, :]
+
+    def start(self) -> Learner:
+        ridge = self.kappa + self.a * self.G**2 / 2 + 0 * self.centre
+        return Learner(self.centre, 0 * self.centre, ridge[..., None] * np.eye(ridge.shape[-1]))
+
+
+class Experts(NamedTuple):
+    """For each expert: the last weight p and regret r, log W, Σ(r − m)² and ε."""
+
+    p: Any
+    r: Any
+    log_W: Any
+    variance: Any
+    eps: Any
+
+
+@dataclass
+class Prod:
+    """Optimistic-Adapt-ML-Prod over N experts: Eq. (4.5) with its square, and Eq. (4.7)."""
+
+    N: Any
+
+    def rate(self, variance: Any) -> Any:
+        return 1 / np.sqrt(np.maximum(1 / CAP**2, variance / np.log(self.N)))
+
+    def start(self) -> Experts:
+        zeros = np.zeros(self.N)
+        return Experts(zeros + 1 / self.N, zeros, zeros - np.log(self.N), zeros, zeros + CAP)
+
+    def weights(self, state: Experts, m: Array) -> Any:
+        mass = state.eps * np.exp(state.log_W + state.eps * m)
+        return mass / mass.sum()
+
+    def learn(self, state: Experts, p: Array, loss: Array, m: Array) -> Experts:
+        r = p @ loss - loss
+        variance = state.variance + (r - m) ** 2
+        eps = self.rate(variance)
+        log_W = (state.log_W + state.eps * r - state.eps**2 * (r - m) ** 2) * eps / state.eps
+        return Experts(p, r, log_W, variance, eps)
