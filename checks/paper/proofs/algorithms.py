@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from checks import any_root, recurrence
+from checks import recurrence
+from checks.bounds.parts import anytime_constants, prod_constants
 from checks.library import squared
-from checks.paper.proofs.common import inner
 from unigrad.arrays import Array
 from unigrad.meta.prod import ANYTIME_FLOOR, CAP
 
@@ -81,6 +81,16 @@ class AdaptiveDescent(OMD):
 
 
 @dataclass
+class InverseRootDescent(OMD):
+    """For Proposition 2: η_t = `first` / √t."""
+
+    first: Any
+
+    def stiffness(self, memory: Any, t: Any) -> Any:
+        return np.sqrt(t) / self.first
+
+
+@dataclass
 class InverseTimeDescent(OMD):
     """Lemma 19: η_t = 2 / (κ + at), for the guess `a`."""
 
@@ -132,13 +142,55 @@ class Prod:
         zeros = np.zeros(self.N)
         return Experts(zeros + 1 / self.N, zeros, zeros - np.log(self.N), zeros, zeros + CAP)
 
-    def weights(self, state: Experts, m: Array) -> Any:
-        mass = state.eps * np.exp(state.log_W + state.eps * m)
-        return mass / mass.sum()
+    def awake(self, t: Any) -> Any:
+        """1 for an expert that takes part in round t, and else 0."""
+        return 1
 
-    def learn(self, state: Experts, p: Array, loss: Array, m: Array) -> Experts:
-        r = p @ loss - loss
+    def constants(self, T: Any) -> tuple[Any, Any]:
+        return prod_constants(self.N, T)
+
+    def mass(self, state: Experts, m: Array, t: Any) -> Any:
+        return self.awake(t) * state.eps * np.exp(state.log_W + state.eps * m)
+
+    def total(self, mass: Array) -> Any:
+        return mass.sum()
+
+    def weights(self, state: Experts, m: Array, t: Any) -> Any:
+        return self.mass(state, m, t) / self.total(self.mass(state, m, t))
+
+    def learn(self, state: Experts, p: Array, loss: Array, m: Array, t: Any) -> Experts:
+        r = self.awake(t) * (p @ loss - loss)
         variance = state.variance + (r - m) ** 2
         eps = self.rate(variance)
         log_W = (state.log_W + state.eps * r - state.eps**2 * (r - m) ** 2) * eps / state.eps
         return Experts(p, r, log_W, variance, eps)
+
+    def play(self, loss: Array, m: Array) -> Experts:
+        def step(state: Experts, loss: Array, m: Array, t: Any) -> Experts:
+            p = self.weights(state, m, t)
+            return self.learn(state, p, loss, m, t)
+
+        return recurrence(step, self.start(), loss, m, np.arange(1, len(m) + 1))  # type: ignore[no-any-return]
+
+
+@dataclass
+class GrowingProd(Prod):
+    """Eqs. (6.12) and (6.13). Expert i sits out the first `waits[i]` rounds, and expert 0 none."""
+
+    waits: Array
+
+    def rate(self, variance: Any) -> Any:
+        return 1 / np.sqrt(ANYTIME_FLOOR + variance)
+
+    def start(self) -> Experts:
+        zeros = np.zeros(self.N)
+        return Experts(zeros + 1 / self.N, zeros, zeros, zeros, self.rate(zeros))
+
+    def awake(self, t: Any) -> Any:
+        return np.where(self.waits * (1 - np.eye(self.N)[0]) <= t - 1, 1.0, 0.0)
+
+    def constants(self, T: Any) -> tuple[Any, Any]:
+        return anytime_constants(self.N, T)
+
+    def total(self, mass: Array) -> Any:
+        return mass[0] + mass[1:].sum()  # In this form it is plainly positive.

@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator
 from math import inf
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from checks import Claim, Convex, Inequality, Integer, Reals, Size, assume, because, claim
 from checks.bounds.bregman import Sizes
-from checks.bounds.parts import prod_constants
 from checks.library import squared
 from checks.paper.lemmas.smoothness import cocoercive_if_convex
+from checks.paper.proofs.algorithms import Learner, Played
 from checks.paper.proofs.common import ANY, POSITIVE, SIZE, VECTOR, T, d, inner, result
 from checks.paper.proofs.descent import SETTING
-from checks.paper.proofs.ensemble import Bregman
+from checks.paper.proofs.ensemble import Bregman, State
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 
@@ -52,8 +54,27 @@ def _in_case(theorem: Callable[..., Any], kind: str, /, **inputs: Any) -> Any:
 
 
 def sizes_of(algorithm: Bregman, f: Any) -> Sizes:
-    meta = prod_constants(2 * len(algorithm.pool) + 1, len(f))
+    meta = algorithm.mixer().prod.constants(len(f))
     return Sizes(algorithm.G, algorithm.D, algorithm.kappa, len(algorithm.start), *meta)
+
+
+def place_of(case: Case, algorithm: Bregman) -> Any:
+    """Which of the experts is the base learner that the case is analysed with."""
+    if case.kind == CONVEX:
+        return 0
+    return 1 + case.i + (len(algorithm.pool) if case.kind == EXP_CONCAVE else 0)
+
+
+def learner_of(case: Case, algorithm: Bregman, run: State, s: Any = 0) -> tuple[Array, Played]:
+    """That learner's points after round s, and its states as its own lemma has them."""
+    own, i = run.points[s + 1 :, place_of(case, algorithm)], case.i
+    state = run.convex
+    if case.kind == STRONGLY_CONVEX:
+        state = Learner(run.strong.anchor[:, i], run.strong.last[:, i], run.strong.memory)
+    elif case.kind == EXP_CONCAVE:
+        state = Learner(*(part[:, i] for part in run.newton))
+    points = np.vstack([algorithm.X.project(algorithm.start), own])
+    return own, Played(points, Learner(*(part[s:] for part in state)))
 
 
 def divergence(f: Any, y: Array, x: Array) -> Any:
@@ -88,3 +109,8 @@ def within_half(gap: float, B: float, a: float, curvature: float) -> Inequality:
 def proposition_1(f: Any, L: Any, y: Array, x: Array) -> Any:
     """‖∇f(x) − ∇f(y)‖² ≤ 2L D_f(y, x)."""
     return cocoercive_if_convex("only if", f, f, L, x, y)
+
+
+@claim("convexity", f=Convex(d), y=VECTOR, x=VECTOR)
+def convexity(f: Any, y: Array, x: Array) -> Inequality:
+    return Inequality(0, divergence(f, y, x))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from checks import About, Equality, Inequality, Real, Reals, Size, assume, because, claim
+from checks import About, Equality, Inequality, Integer, Real, Reals, Size, assume, because, claim
 from checks.bounds.parts import absorb_log, absorb_root
 from checks.library import squared
 from checks.paper.statements import about
@@ -46,6 +46,18 @@ def ends(a: Array) -> list[Inequality]:
 @claim("term", a=Reals(T, 0, inf))
 def term_of_sum(a: Array) -> Inequality:
     return Inequality(a, a.sum())
+
+
+@claim("parts", a=Reals(T), k=Integer(0, inf))
+def in_two(a: Array, k: int) -> Equality:
+    assume(k <= len(a))
+    return Equality(a.sum(), a[:k].sum() + a[k:].sum())
+
+
+@claim("scale", a=ANY, b=ANY, factor=SIZE)
+def scale(a: float, b: float, factor: float) -> Inequality:
+    assume(a <= b)
+    return Inequality(factor * a, factor * b)
 
 
 @claim("product", g=VECTOR, v=VECTOR, most=SIZE)

@@ -14,7 +14,7 @@ from checks.bounds import parts
 from checks.library import squared
 from checks.paper.proofs.algorithms import AdaptiveDescent, InverseTimeDescent
 from checks.paper.proofs.common import (
-    ANY, POSITIVE, SIZE, TIMES, VECTOR, VECTORS, T, d, ends, inner, moves, result, root_absorbed, telescope,
+    ANY, POSITIVE, SIZE, TIMES, VECTOR, VECTORS, T, d, ends, inner, log_absorbed, moves, result, root_absorbed, scale, telescope,
 )
 from unigrad.arrays import Array
 
@@ -159,12 +159,13 @@ def inverse_time_round(
     return Inequality(s + a / 4 * (1 + theta) * w, (3 + theta) / a * change / t)
 
 
-@claim("lem:str-convex-base/linearised", g=VECTORS, H=POSITIVE, a=POSITIVE, theta=POSITIVE, trust=Real(0, 1), **SETTING)
+@claim("lem:str-convex-base/linearised", g=VECTORS, most=POSITIVE, a=POSITIVE, theta=POSITIVE, trust=Real(0, 1), **SETTING)
 def lemma_19(
-    X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, H: float, a: float, theta: float, trust: float,
+    X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, most: float, a: float, theta: float, trust: float,
 ) -> Inequality:
-    """θ is the weight in Young's inequality. The paper has 1, and surrogates need 4."""
-    assume(squared(g) <= H**2)
+    """θ is the weight in Young's inequality. The paper has 1, and surrogates need 4. `most` is H²."""
+    assume(squared(g) <= most)
+    H = np.sqrt(most)
     u, learner = X.project(v), InverseTimeDescent(X, X.project(start), kappa, trust, a)
     x, (hat, last, _) = learner.play(lambda g, x: g, g)
     t, hint = np.arange(1, len(g) + 2), trust * last[:-1]
@@ -178,6 +179,8 @@ def lemma_19(
     because(Inequality(lin + kappa / 4 * moved, gain + left))
     V = squared(g[1:] - trust * g[:-1]).sum()
     because(changes(g, H, trust), harmonic(change, H), Equality(change[1:].sum(), V))
+    tuned, harmonic_bound = np.sum(change / t[:-1]), most + 4 * most * np.log(1 + V / (4 * most))
+    because(log_absorbed(4 * most, change[1:].sum(), V, 4 * most, 0, 0), scale(tuned, harmonic_bound, (3 + theta) / a))
     because(telescope(potential), stability(x, hat, kappa), Inequality(squared(hat[0] - u), D**2))
     bound = parts.strongly_convex_base(3 + theta, a, H, D, kappa, V)
     return Inequality(lin.sum() + kappa / 8 * moves(x[1:]).sum(), bound + left.sum())
@@ -192,7 +195,7 @@ def strongly_convex_base(
     x, states = learner.play(lambda f, x: f.grad(x), f)
     x, g = x[1:], states.last[1:]
     assume(squared(g) <= G**2)
-    because(lemma_19(X, D, start, v, kappa, g, G, lam, 1, 1))
+    because(lemma_19(X, D, start, v, kappa, g, G**2, lam, 1, 1))
     because(Inequality(f(x) - f(u), inner(g, x - u) - lam / 2 * squared(x - u)))
     bound = parts.strongly_convex_base(4, lam, G, D, kappa, moves(g).sum())
     return Inequality(np.sum(f(x) - f(u)) + kappa / 8 * moves(x).sum(), bound)

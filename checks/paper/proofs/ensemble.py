@@ -1,14 +1,14 @@
 """UniGrad.Bregman as one recurrence: Algorithm 3 with true gradients, and 5 with surrogates."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from checks import any_root, assume, recurrence
 from checks.library import squared
 from checks.paper.proofs.algorithms import (
-    OMD, AdaptiveDescent, Experts, InverseTimeDescent, Learner, NewtonStep, Prod,
+    OMD, AdaptiveDescent, Experts, GrowingProd, InverseRootDescent, InverseTimeDescent, Learner, NewtonStep, Prod,
 )
 from unigrad.arrays import Array
 
@@ -33,21 +33,21 @@ class Mixer:
     def start(self, centre: Array) -> Meta:
         return Meta(0 * self.hopeful, centre, 0 * centre, self.prod.start())
 
-    def decide(self, state: Meta, points: Array) -> tuple[Any, Any, Any]:
+    def decide(self, state: Meta, points: Array, t: Any) -> tuple[Any, Any, Any]:
         """The optimism m, the weights p and the decision x."""
         hint = points @ state.g / self.scale
 
         def excess(z: Any) -> Any:
-            return self.prod.weights(state.prod, self.hopeful * (z - hint)) @ hint - z
+            return self.prod.weights(state.prod, self.hopeful * (z - hint), t) @ hint - z
 
         m = self.hopeful * (any_root(excess, hint.min() - 1, hint.max() + 1) - hint)  # Eq. (4.6)
-        p = self.prod.weights(state.prod, m)
+        p = self.prod.weights(state.prod, m, t)
         x = p @ points
         return m, p, x
 
-    def learn(self, state: Meta, decided: tuple[Any, Any, Any], points: Array, g: Array) -> Meta:
+    def learn(self, state: Meta, decided: tuple[Any, Any, Any], points: Array, g: Array, t: Any) -> Meta:
         m, p, x = decided
-        return Meta(m, x, g, self.prod.learn(state.prod, p, points @ g / self.scale, m))
+        return Meta(m, x, g, self.prod.learn(state.prod, p, points @ g / self.scale, m, t))
 
 
 class State(NamedTuple):
@@ -84,9 +84,9 @@ class Bregman:
     kappa: Any
     G: Any
     pool: Array
-    trust: int = 1
+    trust: ClassVar[int] = 1
 
-    def bank(self) -> tuple[OMD, OMD, OMD]:
+    def bank(self) -> tuple[Any, Any, Any]:
         X, kappa, a, centre = self.X, self.kappa, self.pool[:, None], self.X.project(self.start)
         return (
             AdaptiveDescent(X, centre, kappa, self.trust, self.D),
@@ -94,9 +94,12 @@ class Bregman:
             NewtonStep(X, centre + 0 * a, kappa, self.trust, a, self.G),
         )
 
+    def prod(self, N: Any) -> Prod:
+        return Prod(N)
+
     def mixer(self) -> Mixer:
         N = 2 * len(self.pool) + 1
-        return Mixer(Prod(N), 2 * self.G * self.D, self.trust * np.eye(N)[0])
+        return Mixer(self.prod(N), 2 * self.G * self.D, self.trust * np.eye(N)[0])
 
     def bounded(self, g: Array) -> Array:
         assume(squared(g) <= self.G**2)
@@ -115,11 +118,11 @@ class Bregman:
 
         def step(state: State, f: Any, t: Any) -> State:
             points = np.vstack([base.decide(s, t) for base, s in zip(bank, state[2:], strict=True)])
-            m, p, x = mixer.decide(state.meta, points)
+            m, p, x = mixer.decide(state.meta, points, t)
             own = points[0], points[1 : n + 1], points[n + 1 :]
             return State(
                 points,
-                mixer.learn(state.meta, (m, p, x), points, self.bounded(f.grad(x))),
+                mixer.learn(state.meta, (m, p, x), points, self.bounded(f.grad(x)), t),
                 *(
                     base.learn(s, g, t)
                     for base, s, g in zip(bank, state[2:], self.feedback(f, x, own), strict=True)
@@ -137,3 +140,52 @@ class WithTrueGradients(Bregman):
 
     def feedback(self, f: Any, x: Array, own: tuple[Array, ...]) -> tuple[Any, ...]:
         return tuple(self.bounded(f.grad(points)) for points in own)
+
+
+class Minimax(Bregman):
+    """The method of Proposition 2, in which nobody has an optimism."""
+
+    trust = 0
+
+    def bank(self) -> tuple[Any, Any, Any]:
+        convex, strong, newton = Bregman.bank(self)
+        return InverseRootDescent(self.X, convex.centre, self.kappa, 0, self.D / self.G), strong, newton
+
+
+@dataclass
+class Late:
+    """A bank whose row i does nothing in the first `waits[i]` rounds."""
+
+    base: OMD
+    waits: Array
+
+    def start(self) -> Learner:
+        return self.base.start()
+
+    def decide(self, state: Learner, t: Any) -> Any:
+        return self.base.decide(state, np.maximum(t - self.waits[:, None], 1))
+
+    def learn(self, state: Learner, g: Array, t: Any) -> Learner:
+        waits = self.waits[:, None]
+        return self._if(
+            waits <= t - 1, state,
+            self.base.learn(state, np.where(waits <= t - 1, 1.0, 0.0) * g, np.maximum(t - waits, 1)),
+        )
+
+    def _if(self, awake: Any, old: Learner, new: Learner) -> Learner:
+        """A gradient of 0 leaves the rest as it is."""
+        return Learner(np.where(awake, new.anchor, old.anchor), new.last, new.memory)
+
+
+@dataclass
+class Anytime(Bregman):
+    """Algorithm 7. The learners with the guess `pool[i]` join after `waits[i]` rounds."""
+
+    waits: Array
+
+    def bank(self) -> tuple[Any, Any, Any]:
+        convex, strong, newton = Bregman.bank(self)
+        return convex, Late(strong, self.waits), Late(newton, self.waits)
+
+    def prod(self, N: Any) -> Prod:
+        return GrowingProd(N, np.concatenate([np.zeros(1), self.waits, self.waits]))

@@ -1,15 +1,16 @@
 """Lemma 8 on the linear losses of Section 4: the regret of the mixture against each base learner."""
 
+import functools
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from checks import ConvexSet, Equality, Inequality, Integer, Real, Reals, Symmetric, assume, because, claim, recurrence
-from checks.bounds.parts import prod_constants
+from checks import ConvexSet, Equality, Inequality, Real, Reals, Symmetric, assume, because, claim, recurrence
 from checks.library import squared
-from checks.paper.proofs.algorithms import Prod
-from checks.paper.proofs.common import POSITIVE, SIZE, VECTOR, VECTORS, N, T, d, inner, product
+from checks.paper.proofs.algorithms import GrowingProd, Prod
+from checks.paper.proofs.anytime_prod import lemma_9
+from checks.paper.proofs.common import ANY, POSITIVE, SIZE, VECTOR, VECTORS, N, T, d, in_two, inner, product, term_of_sum
 from checks.paper.proofs.ensemble import Bregman, Meta, Mixer
 from checks.paper.proofs.prod import lemma_8
 from unigrad.arrays import Array
@@ -24,10 +25,11 @@ def mixture(p: Array, points: Array, y: Array, most: float) -> Inequality:
     return Inequality(squared(z), most)
 
 
-@claim("meta/range", g=VECTOR, last=VECTOR, apart=VECTOR, h=Real(0, 1), G=POSITIVE, D=POSITIVE)
-def in_range(g: Array, last: Array, apart: Array, h: float, G: float, D: float) -> Inequality:
+@claim("meta/range", g=VECTOR, last=VECTOR, apart=VECTOR, awake=Real(0, 1), h=Real(0, 1), G=POSITIVE, D=POSITIVE)
+def in_range(g: Array, last: Array, apart: Array, awake: float, h: float, G: float, D: float) -> Inequality:
     assume([squared(g) <= G**2, squared(last) <= G**2, squared(apart) <= D**2])
-    change = g - h * last
+    change = awake * g - h * last
+    because(Inequality(squared(change), 2 * squared(awake * g) + 2 * squared(h * last)))
     because(Inequality(squared(change), 2 * squared(g) + 2 * squared(last)), product(change, apart, 4 * G**2))
     return Inequality((change @ apart) ** 2, 4 * G**2 * D**2)
 
@@ -39,32 +41,63 @@ def scaled(R: float, V: float, S: float, C: float, C2: float, scale: float) -> I
     return Inequality(scale * R, C * np.sqrt(S) + scale * C2)
 
 
-@claim("lem:optimistic-mlprod/linear", points=Reals((T, N, d)), g=VECTORS, centre=VECTOR, hopeful=Reals(N, 0, 1), G=POSITIVE, D=POSITIVE)
-def meta_regret(points: Array, g: Array, centre: Array, hopeful: Array, G: float, D: float) -> list[Inequality]:
+def _regrets(mixer: Mixer, g: Array, last: Array, apart: Array) -> tuple[Any, Any, list[Inequality]]:
+    """2GD·r and (2GD)²(r − m)² for each round and expert, and the bounds that follow."""
+    awake = mixer.prod.awake(np.arange(1, len(g) + 1)[:, None]) + 0 * apart[..., 0]
+    regret = awake * inner(g[:, None], apart)
+    surprise = inner(awake[..., None] * g[:, None] - mixer.hopeful[:, None] * last[:, None], apart) ** 2
+    C, C2 = mixer.prod.constants(len(g))
+    return regret, surprise, [Inequality(regret.sum(axis=0), C * np.sqrt(surprise.sum(axis=0)) + mixer.scale * C2)]
+
+
+def _on_linear_losses(
+    prod: Prod, lemma: Any, points: Array, g: Array, centre: Array, hopeful: Array, G: float, D: float
+) -> list[Inequality]:
     assume([squared(g) <= G**2, squared(points[:, :, None] - points[:, None]) <= D**2])
-    T, N, _ = points.shape
-    mixer = Mixer(Prod(N), 2 * G * D, hopeful)
+    mixer, t = Mixer(prod, 2 * G * D, hopeful), np.arange(1, len(g) + 1)
 
-    def step(state: Meta, points: Array, g: Array) -> Meta:
-        return mixer.learn(state, mixer.decide(state, points), points, g)
+    def step(state: Meta, points: Array, g: Array, t: Any) -> Meta:
+        return mixer.learn(state, mixer.decide(state, points, t), points, g, t)
 
-    m, x, last, prod = recurrence(step, mixer.start(centre), points, g)
-    p, r, m, last = prod.p[1:], prod.r[1:], m[1:], last[:-1, None]
-    apart, hint = x[1:, None] - points, inner(points, last) / mixer.scale
-    regret = inner(g[:, None], apart)
-    surprise = inner(g[:, None] - hopeful[:, None] * last, apart) ** 2
+    m, x, last, experts = recurrence(step, mixer.start(centre), points, g, t)
+    p, r, m, last = experts.p[1:], experts.r[1:], m[1:], last[:-1]
+    apart, hint = x[1:, None] - points, inner(points, last[:, None]) / mixer.scale
+    regret, surprise, bounds = _regrets(mixer, g, last, apart)
+    awake = prod.awake(t[:, None]) + 0 * p
     because(mixture(p[:, None], points[:, None], points, D**2), Inequality(squared(apart), D**2))
-    because(Inequality(squared(last), G**2), in_range(g[:, None], last, apart, hopeful, G, D))
+    because(Inequality(squared(last), G**2))
+    because(in_range(g[:, None], last[:, None], apart, awake, hopeful, G, D))
     because(Equality(m, hopeful * (inner(p, hint)[:, None] - hint)))
-    because(Equality(mixer.scale * m, hopeful * inner(last, apart)), Equality(mixer.scale * r, regret))
+    because(Equality(mixer.scale * m, hopeful * inner(last[:, None], apart)))
+    because(Equality(mixer.scale * r, regret))
+    because(_squares(mixer.scale * (r - m), regret - hopeful * inner(last[:, None], apart)))
     because(Equality(mixer.scale**2 * (r - m) ** 2, surprise))
-    because(lemma_8(inner(points, g[:, None]) / mixer.scale, m, states=prod))
-    C, C2 = prod_constants(N, T)
-    because(scaled(r.sum(axis=0), np.sum((r - m) ** 2, axis=0), surprise.sum(axis=0), C, C2, mixer.scale))
-    return [
-        Inequality(squared(apart), D**2),
-        Inequality(regret.sum(axis=0), C * np.sqrt(surprise.sum(axis=0)) + mixer.scale * C2),
-    ]
+    because(lemma(inner(points, g[:, None]) / mixer.scale, m, states=experts))
+    V, (C, C2) = np.sum((r - m) ** 2, axis=0), prod.constants(len(g))
+    because(scaled(r.sum(axis=0), V, surprise.sum(axis=0), C, C2, mixer.scale))
+    return [Inequality(squared(apart), D**2), *bounds]
+
+
+@claim("squares", a=ANY, b=ANY)
+def _squares(a: float, b: float) -> Equality:
+    assume(a == b)
+    return Equality(a**2, b**2)
+
+
+_LINEAR: dict[str, Any] = {
+    "points": Reals((T, N, d)), "g": VECTORS, "centre": VECTOR, "hopeful": Reals(N, 0, 1), "G": POSITIVE, "D": POSITIVE,
+}
+
+
+@claim("lem:optimistic-mlprod/linear", **_LINEAR)
+def by_lemma_8(**inputs: Any) -> list[Inequality]:
+    return _on_linear_losses(Prod(len(inputs["hopeful"])), lemma_8, **inputs)
+
+
+@claim("lem:anytime-optimistic-mlprod/linear", waits=Reals(N, 0, inf), **_LINEAR)
+def by_lemma_9(waits: Array, **inputs: Any) -> list[Inequality]:
+    lemma = functools.partial(lemma_9, waits)
+    return _on_linear_losses(GrowingProd(len(waits), waits), lemma, **inputs)
 
 
 @claim("newton/at-rest", X=ConvexSet(d), start=VECTOR, U=Symmetric(d, 0, open=True))
@@ -82,29 +115,18 @@ def _definite(U: Array, w: Array) -> Inequality:
     return Inequality(squared(w), 0)
 
 
-@claim("two-parts", a=Reals(N, 0, inf), k=Integer(0, inf))
-def _nowhere(a: Array, k: int) -> Inequality:
-    assume(k <= len(a))
-    assume([a[:k] <= 0, a[k:] <= 0])
-    because(Inequality(a.sum(), a[:k].sum() + a[k:].sum()), Inequality(a.sum(), 0))
-    return Inequality(a, 0)
-
-
-def of_the_mixture(algorithm: Bregman, f: Any) -> list[Inequality]:
+def of_the_mixture(algorithm: Bregman, f: Any, lemma: Any = by_lemma_8) -> list[Inequality]:
     """What Lemma 8 says of an algorithm, and that in round 1 the mixture is the convex learner."""
     run, mixer, D = algorithm.play(f), algorithm.mixer(), algorithm.D
     points, x, p = run.points[1:], run.meta.x[1:], run.meta.prod.p
     g, last, apart = f.grad(x), run.meta.g[:-1], x[:, None] - points
     because(Inequality(squared(points[:, :, None] - points[:, None]), D**2))
-    because(meta_regret(points, g, algorithm.X.project(algorithm.start), mixer.hopeful, algorithm.G, D, states=run.meta))
+    centre, G = algorithm.X.project(algorithm.start), algorithm.G
+    because(lemma(points=points, g=g, centre=centre, hopeful=mixer.hopeful, G=G, D=D, states=run.meta))
     because(at_rest(algorithm.X, algorithm.start, run.newton.memory[0]))
     first, k = squared(points[0] - points[0, 0]), len(algorithm.pool) + 1
     because(Inequality(first[:k], 0), Inequality(first[k:], 0))
-    because(_nowhere(first, k), mixture(p[1], points[0], points[0, 0], 0))
-    C, C2 = prod_constants(points.shape[1], len(f))
-    surprise = inner(g[:, None] - mixer.hopeful[:, None] * last[:, None], apart) ** 2
-    return [
-        Inequality(squared(apart), D**2),
-        Inequality(squared(apart[0, 0]), 0),
-        Inequality(inner(g[:, None], apart).sum(axis=0), C * np.sqrt(surprise.sum(axis=0)) + mixer.scale * C2),
-    ]
+    because(in_two(first, k), term_of_sum(first), Inequality(first.sum(), 0), Inequality(first, 0))
+    because(mixture(p[1], points[0], points[0, 0], 0))
+    bounds = _regrets(mixer, g, last, apart)[2]
+    return [Inequality(squared(apart), D**2), Inequality(squared(apart[0, 0]), 0), *bounds]

@@ -1,18 +1,18 @@
-"""Lemmas 8 and 9: the regret of Optimistic-Adapt-ML-Prod."""
+"""Lemma 8: the regret of Optimistic-Adapt-ML-Prod."""
 
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from checks import Chain, Equality, Inequality, Real, Reals, assume, because, claim, recurrence
+from checks import Chain, Equality, Inequality, Real, Reals, assume, because, claim
 from checks.bounds.parts import prod_constants, prod_potential
-from checks.paper.proofs.algorithms import Experts, Prod
-from checks.paper.proofs.common import ANY, POSITIVE, SIZE, TIMES, N, T, result, telescope, term_of_sum
+from checks.paper.proofs.algorithms import Prod
+from checks.paper.proofs.common import ANY, POSITIVE, SIZE, N, T, inner, result, telescope, term_of_sum
 from unigrad.arrays import Array
 
 LOG_N, UNIT, RATE = Real(0.69, inf), Real(0, 1), Real(0, 0.125, open="low")
-TABLE, ROWS = Reals((TIMES, N)), Reals((T, N))
+ROWS = Reals((T, N))
 
 
 @claim("prod/power", w=ANY, n=SIZE, delta=SIZE)
@@ -72,14 +72,12 @@ def _credit(w: Any, V: Any, eps: Any, n: Any) -> Any:
     return (w + n) / eps + eps * (V - 1)
 
 
-@claim("prod/balance", mass=Reals(N, 0, inf), p=Reals(N), loss=Reals(N), r=Reals(N))
-def balance(mass: Array, p: Array, loss: Array, r: Array) -> Inequality:
+@claim("prod/balance", mass=Reals(N), total=POSITIVE, p=Reals(N), loss=Reals(N))
+def balance(mass: Array, total: float, p: Array, loss: Array) -> Equality:
     """All that is used of the weights."""
-    assume(mass.sum() > 0)
-    assume([p == mass / mass.sum(), r == p @ loss - loss])
-    because(Equality(mass, p * mass.sum()), Equality(mass * r, mass * (p @ loss) - mass * loss))
-    because(Equality(mass * loss, p * loss * mass.sum()))
-    return Inequality(mass @ r, 0)
+    assume([total == mass.sum(), p == mass / total])
+    because(Equality(mass * loss, p * loss * total), Equality(mass @ loss, p @ loss * total))
+    return Equality(mass @ (p @ loss - loss), 0)
 
 
 @claim("prod/fall", eps=RATE, top=POSITIVE)
@@ -109,19 +107,11 @@ def last_credit(w: float, V: float, eps: float, n: float, most: float) -> Inequa
     return Inequality(_credit(w, V, eps, n), (k + n) * (8 + ratio) + n * ratio)
 
 
-def _played(prod: Prod, loss: Array, m: Array) -> Any:
-    def step(state: Experts, loss: Array, m: Array) -> Experts:
-        p = prod.weights(state, m)
-        return prod.learn(state, p, loss, m)
-
-    return recurrence(step, prod.start(), loss, m)
-
-
 @claim(*result("lem:optimistic-mlprod/proof"), loss=ROWS, m=ROWS)
 def lemma_8(loss: Array, m: Array) -> Inequality:
     """With the square in Eq. (4.5) and |r − m| ≤ 1, each expert's regret is at most C√Σ(r − m)² + C′."""
     T, N = loss.shape
-    p, r, w, V, eps = _played(Prod(N), loss, m)
+    p, r, w, V, eps = Prod(N).play(loss, m)
     p, r, n = p[1:], r[1:], np.log(N)
     assume((r - m) ** 2 <= 1)
     mass, most = eps[:-1] * np.exp(w[:-1] + eps[:-1] * m), prod_potential(n, T)
@@ -129,7 +119,8 @@ def lemma_8(loss: Array, m: Array) -> Inequality:
     because(Inequality(0.69, n), Inequality(eps, 0.125))
     because(Equality(eps**2 * np.maximum(64 * n, V), n))
     because(one_round(w[:-1], V[:-1], eps[:-1], r, m, n, w[1:], V[1:], eps[1:]))
-    because(balance(mass, p, loss, r))
+    because(balance(mass, mass.sum(axis=1), p, loss), Equality(r, inner(p, loss)[:, None] - loss))
+    because(Equality(mass * r, mass * (inner(p, loss)[:, None] - loss)))
     because(Inequality(left[1:], left[:-1]))
     because(Inequality(V, np.arange(T + 1)[:, None]), last_rate(V[-1], eps[-1], n, N, T))
     because(telescope(left), Inequality(np.exp(w[-1]).sum(), most))

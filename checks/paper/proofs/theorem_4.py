@@ -9,7 +9,7 @@ from checks.bounds import Driver
 from checks.bounds.bregman import with_surrogates
 from checks.bounds.drivers import from_variation
 from checks.paper.proofs import one_gradient
-from checks.paper.proofs.cases import ALGORITHM, Case, cases, curved, divergence, proposition_1, sizes_of, within_half
+from checks.paper.proofs.cases import ALGORITHM, Case, cases, curved, divergence, learner_of, proposition_1, sizes_of, within_half
 from checks.paper.proofs.common import SIZE, T, d, moves
 from checks.paper.proofs.descent import lemma_19, lemma_21
 from checks.paper.proofs.ensemble import Bregman, State, exp_concave_surrogate, strongly_convex_surrogate
@@ -24,31 +24,33 @@ def meta(f: Any, **inputs: Any) -> list[Inequality]:
     return of_the_mixture(Bregman(**inputs), f)
 
 
-def analysis(case: Case, algorithm: Bregman, run: State, f: Any, v: Array, *drivers: Driver) -> list[Inequality]:
-    """The regret is within the bound of each of the `drivers`, if that bounds V̄."""
+def analysis(
+    case: Case, algorithm: Bregman, run: State, f: Any, v: Array, *drivers: Driver, s: Any = 0
+) -> list[Inequality]:
+    """The regret after round s is within the bound of each of the `drivers`, if that bounds V̄."""
     X, start, trust, i = algorithm.X, algorithm.start, algorithm.trust, case.i
     G, D, kappa, _, C, C2 = sizes = sizes_of(algorithm, f)
-    u, x, a = X.project(v), run.meta.x[1:], algorithm.pool[i]
+    f, u, x, a = f[s:], X.project(v), run.meta.x[s + 1 :], algorithm.pool[i]
+    own, state = learner_of(case, algorithm, run, s)
     g, B = f.grad(x), divergence(f, u, x)
     if case.kind == CONVEX:
-        own, glue, more = run.points[:, 0], one_gradient.convex, []
-        because(lemma_21(X, D, start, v, kappa, g, G, states=(own, run.convex)))
-        because(one_gradient.surprise(g, run.meta.g[:-1], x - own[1:], C, D))
+        because(lemma_21(X, D, start, v, kappa, g, G, states=state))
+        because(one_gradient.surprise(g, run.meta.g[:-1], x - own, C, D))
+        glue, more = one_gradient.convex, []
     elif case.kind == STRONGLY_CONVEX:
-        own, glue, more = run.points[:, 1 + i], one_gradient.strongly_convex, [a, trust]
-        h, H = strongly_convex_surrogate(g, x, own[1:], a), G + a * D / 2
-        states = own, run.strong.anchor[:, i], run.strong.last[:, i], run.strong.memory
-        because(one_gradient.strongly_convex_size(g, x, own[1:], a, G, D))
-        because(lemma_19(X, D, start, v, kappa, h, H, a, 4, trust, states=states))
+        h, H = strongly_convex_surrogate(g, x, own, a), G + a * D / 2
+        because(one_gradient.strongly_convex_size(g, x, own, a, G, D))
+        because(lemma_19(X, D, start, v, kappa, h, H**2, a, 4, trust, states=state))
+        glue, more = one_gradient.strongly_convex, [a, trust]
     else:
         assume(a * G * D <= 1 / 8)
-        own, glue, more = run.points[:, 1 + len(algorithm.pool) + i], one_gradient.exp_concave, [a, trust]
-        h, states = exp_concave_surrogate(g, x, own[1:], a), (own, *(s[:, i] for s in run.newton))
-        because(one_gradient.exp_concave_round(g, x, own[1:], u, a, G, D))
-        because(lemma_20(X, D, start, v, kappa, h, G, 9 * G / 8, a, 8, 7, trust, states=states))
+        h = exp_concave_surrogate(g, x, own, a)
+        because(one_gradient.exp_concave_round(g, x, own, u, a, G, D))
+        because(lemma_20(X, D, start, v, kappa, h, G, 9 * G / 8, a, 8, 7, trust, states=state))
+        glue, more = one_gradient.exp_concave, [a, trust]
     if case.kind != CONVEX:
         because(within_half(curved(case, f, u, x), B, a, case.curvature))
-    because([glue(g, x, own[1:], u, B, G, D, kappa, C, C2, Q, m, *more) for Q, m, _ in drivers])
+    because([glue(g, x, own, u, B, G, D, kappa, C, C2, Q, m, *more) for Q, m, _ in drivers])
     regret = np.sum(f(x) - f(u))
     return [Inequality(regret, with_surrogates(case.kind, sizes, each, a)) for each in drivers]
 
