@@ -1,6 +1,6 @@
 """How much the engine proves, and that it proves nothing whose constant is past the truth.
 
-python -m benchmarks.proofs [development] [held-out] [paper] [library] [classical]
+python -m benchmarks.proofs [development] [held-out] [paper] [library] [classical] [later] [time]
 """
 
 import sys
@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import classical
+from benchmarks import classical, later_theorems
 from benchmarks.other_provers import by_pepit, by_plain_z3
 from benchmarks.textbook_lemmas import DEVELOPMENT, HELD_OUT, LEMMAS
 from checks import Claim, Inequality, claim, library, prove, verify
@@ -87,6 +87,13 @@ def with_twins(claims: list[Claim]) -> None:
     print(dict(counts))
 
 
+def all_together() -> None:
+    """The paper's proofs in one process, so that each lemma is proved once."""
+    start = time.process_time()
+    counts = Counter(str(prove(c).verdict) for c in CLAIMS if c.about.expected == "proved")
+    print(dict(counts), f"in {time.process_time() - start:.0f} s of processor time")
+
+
 def claims_of(module) -> list[Claim]:
     return [value for value in vars(module).values() if isinstance(value, Claim)]
 
@@ -98,6 +105,8 @@ if __name__ == "__main__":
         "paper": lambda: with_twins([c for c in CLAIMS if c.about.expected == "proved"]),
         "library": lambda: with_twins(claims_of(library)),
         "classical": lambda: with_twins(claims_of(classical)),
+        "later": lambda: with_twins(claims_of(later_theorems)),
+        "time": all_together,
     }
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -16,7 +16,9 @@ from checks.paper.theorems.bounds import by_variation
 @pytest.mark.parametrize("rate", [0.01, 1.0, 50.0])
 def test_absorbing_bounds_the_supremum_on_a_grid(inside, rate):
     Y = np.concatenate([[0], np.geomspace(1e-9, 1e9, 20_000)])
-    assert np.max(3 * np.sqrt(inside + Y) - rate * Y) <= parts.absorb_root(3, inside, 1 / rate) + 1e-12
+    assert (
+        np.max(3 * np.sqrt(inside + Y) - rate * Y) <= parts.absorb_root(3, inside, 1 / rate) + 1e-12
+    )
     most = np.max(3 * np.log1p((inside + Y) / 2) - rate * Y)
     assert most - 1e-12 <= parts.absorb_log(3, inside, 2, 1 / rate) <= most + 3
 

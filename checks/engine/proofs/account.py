@@ -187,7 +187,7 @@ def what_is_left(claim: Claim, reason: Unproved) -> str:
         "": "The goal that is left",
     }
     places_left = [u.name for u in by_name(goal.free) if u.name.startswith("position ")]
-    notation = notation_for(
-        claim, reason.paths[0], dict(zip(places_left[::-1], "tinm", strict=False))
-    )
+    letters = [letter for letter in "tinmkl" if letter not in claim.inputs]
+    names = dict(zip(places_left, letters, strict=False))
+    notation = notation_for(claim, reason.paths[0], names)
     return f". {places[where]}: {notation.statement(goal)}"

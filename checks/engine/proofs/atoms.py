@@ -7,7 +7,16 @@ from flint import fmpq_mpoly_ctx
 
 from checks.engine.proofs.kernel.functions import FUNCTIONS
 from checks.engine.proofs.kernel.rules import Theorem
-from checks.engine.proofs.kernel.terms import Atom, Formula, Unknown, added, call, formula, mapped, term
+from checks.engine.proofs.kernel.terms import (
+    Atom,
+    Formula,
+    Unknown,
+    added,
+    call,
+    formula,
+    mapped,
+    term,
+)
 
 PIECEWISE = ("abs", "max", "min", "choose", "same")
 CURVED = tuple(name for name in FUNCTIONS if name != "floor")

@@ -16,7 +16,7 @@ from checks.engine.numbers.evaluation import Evaluation, Stopped, current, runni
 from checks.engine.proofs.atoms import within
 from checks.engine.proofs.kernel.rules import Theorem, assume
 from checks.engine.proofs.kernel.statements import Statement
-from checks.engine.proofs.kernel.terms import WORKSPACE, Unknown, Workspace
+from checks.engine.proofs.kernel.terms import WORKSPACE, Workspace
 from checks.engine.proofs.tactics import citing, invariants
 from checks.engine.proofs.tactics.context import Context, Shared
 from checks.engine.proofs.tactics.strategy import AT_SIGHT, Prover, Stuck
@@ -274,13 +274,19 @@ class _Walk:
     def _cited(
         self, citation: Citation, path: Path, theorems: list[Theorem], line: str
     ) -> list[Theorem]:
-        for prover in [Prover(AT_SIGHT)] * bool(self.pending) + [Prover()]:
-            found = citing.cited(self.context, citation, path, theorems, prover)
-            if not isinstance(found, citing.Owed):
-                return found
-            self._charged(self._invariants)
-        why = f"it could not be shown that a hypothesis of {citation.claim.name} holds on {line}"
-        raise Unproved(why, stuck=prover.stuck)
+        what, why = (
+            f"a hypothesis of {citation.claim.name} holds on {line}",
+            "it could not be shown",
+        )
+        try:
+            for prover in [Prover(AT_SIGHT)] * bool(self.pending) + [Prover()]:
+                found = citing.cited(self.context, citation, path, theorems, prover)
+                if not isinstance(found, citing.Owed):
+                    return found
+                self._charged(self._invariants)
+        except Stopped as reason:
+            why = f"{reason} to show"
+        raise Unproved(f"{why} that {what}", stuck=prover.stuck)
 
 
 def _has_the_states(citation: Citation, path: Path) -> bool:

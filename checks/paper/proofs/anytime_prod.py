@@ -7,7 +7,17 @@ import numpy as np
 
 from checks import Chain, Equality, Inequality, Real, Reals, assume, because, claim
 from checks.paper.proofs.algorithms import GrowingProd
-from checks.paper.proofs.common import ANY, POSITIVE, SIZE, N, ends, inner, result, telescope, term_of_sum
+from checks.paper.proofs.common import (
+    ANY,
+    POSITIVE,
+    SIZE,
+    N,
+    ends,
+    inner,
+    result,
+    telescope,
+    term_of_sum,
+)
 from checks.paper.proofs.prod import ROWS, UNIT, balance, potential
 from unigrad.arrays import Array
 
@@ -35,7 +45,17 @@ def logarithm(x: float) -> Inequality:
     return Inequality(x - x**2, np.log(1 + x))
 
 
-@claim("anytime-prod/round", w=ANY, V=SIZE, eps=POSITIVE, r=ANY, m=ANY, new_w=ANY, new_V=SIZE, new=POSITIVE)
+@claim(
+    "anytime-prod/round",
+    w=ANY,
+    V=SIZE,
+    eps=POSITIVE,
+    r=ANY,
+    m=ANY,
+    new_w=ANY,
+    new_V=SIZE,
+    new=POSITIVE,
+)
 def one_round(
     w: float, V: float, eps: float, r: float, m: float, new_w: float, new_V: float, new: float
 ) -> list[Inequality]:

@@ -23,6 +23,31 @@ ALGORITHM: dict[str, Any] = {name: SETTING[name] for name in ("X", "D", "start",
 ALGORITHM |= {"G": POSITIVE, "pool": Reals(n, 0, inf, open=True)}
 
 
+_EXAMPLE: dict[str, Any] = {
+    "X": {"shape": "ball", "width": 1.0, "centre": [0.0, 0.0], "axis": [1.0, 0.0]},
+    "f": {
+        "minimiser": [[2.0, 0.5], [1.5, -1.0], [2.0, 0.0]],
+        "minimum": [0.0, 0.0, 0.0],
+        "slopes": [[[-1.0, 0.25]], [[-0.5, 0.5]], [[-1.0, -0.25]]],
+        "offsets": [[0.0], [0.0], [0.0]],
+    },
+    "start": [-0.25, 0.25],
+    "v": [1.0, 0.0],
+    "pool": [2.0**-6],
+    "waits": [1.0],
+    "i": 0,
+    "D": 1.0,
+    "G": 3.0,
+    "L": 2.0,
+    "kappa": 1.0,
+    "curvature": 2.0**-5,
+    "V": 9.0,
+    "W": 9.0,
+    "F": 9.0,
+}
+"""It meets all the hypotheses, which chance seldom does."""
+
+
 class Case(NamedTuple):
     """A class of losses. On curved ones, the guess `pool[i]` is at most half their `curvature`."""
 
@@ -42,7 +67,9 @@ def cases(
         lam = "curvature" if kind == STRONGLY_CONVEX else 0
         inputs["f"] = Convex((T, d), smoothness="L" if smooth else inf, strong_convexity=lam)
         function = functools.partial(_in_case, theorem, kind)
-        yield claim(*result(f"{label}/proof/{kind}", statement=theorem.__doc__), **inputs)(function)
+        examples = ({name: _EXAMPLE[name] for name in inputs},)
+        details = result(f"{label}/proof/{kind}", statement=theorem.__doc__, examples=examples)
+        yield claim(*details, **inputs)(function)
 
 
 def _in_case(theorem: Callable[..., Any], kind: str, /, **inputs: Any) -> Any:

@@ -25,12 +25,15 @@ def by_variance(g: Array, mean: Array) -> Inequality:
 @claim("self-bounding", f=Convex(d, smoothness="L"), L=POSITIVE, x=VECTOR, u=VECTOR)
 def self_bounding(f: Any, L: float, x: Array, u: Array) -> list[Inequality]:
     g = f.grad(x)
-    return [Inequality(squared(g), 2 * L * (f(x) - f(x - g / L))), Inequality(0, divergence(f, u, x))]
+    return [
+        Inequality(squared(g), 2 * L * (f(x) - f(x - g / L))),
+        Inequality(0, divergence(f, u, x)),
+    ]
 
 
 @claim("small-loss", V=ANY, excess=ANY, L=POSITIVE)
 def _within(V: float, excess: float, L: float) -> Inequality:
-    assume(V <= 8 * L * excess)
+    assume(8 * L * excess >= V)
     return Inequality(V, from_small_loss(np.maximum(excess, 0), L).total)
 
 

@@ -9,22 +9,54 @@ from typing import Any
 
 import numpy as np
 
-from checks import Chain, Convex, ConvexSet, Equality, Inequality, Real, Reals, assume, because, claim
+from checks import (
+    Chain,
+    Convex,
+    ConvexSet,
+    Equality,
+    Inequality,
+    Real,
+    Reals,
+    assume,
+    because,
+    claim,
+)
 from checks.bounds import parts
 from checks.library import squared
 from checks.paper.proofs.algorithms import AdaptiveDescent, InverseTimeDescent
 from checks.paper.proofs.common import (
-    ANY, POSITIVE, SIZE, TIMES, VECTOR, VECTORS, T, d, ends, inner, log_absorbed, moves, result, root_absorbed, scale, telescope,
+    ANY,
+    POSITIVE,
+    SIZE,
+    TIMES,
+    VECTOR,
+    VECTORS,
+    T,
+    d,
+    ends,
+    inner,
+    log_absorbed,
+    moves,
+    result,
+    root_absorbed,
+    scale,
+    telescope,
 )
 from unigrad.arrays import Array
 
 SETTING: dict[str, Any] = {
-    "X": ConvexSet(d, diameter="D"), "D": POSITIVE, "start": VECTOR, "v": VECTOR, "kappa": POSITIVE,
+    "X": ConvexSet(d, diameter="D"),
+    "D": POSITIVE,
+    "start": VECTOR,
+    "v": VECTOR,
+    "kappa": POSITIVE,
 }
 """The learner starts at the projection of `start`, and the comparator u is that of `v`."""
 
 
-@claim("descent/round", hat=VECTOR, x=VECTOR, new=VECTOR, u=VECTOR, g=VECTOR, hint=VECTOR, k=POSITIVE)
+@claim(
+    "descent/round", hat=VECTOR, x=VECTOR, new=VECTOR, u=VECTOR, g=VECTOR, hint=VECTOR, k=POSITIVE
+)
 def one_round(
     hat: Array, x: Array, new: Array, u: Array, g: Array, hint: Array, k: float
 ) -> list[Inequality]:
@@ -73,9 +105,11 @@ def tuning(V: Array, p: float) -> Inequality:
 
 
 @claim("descent/adaptive", V=SIZE, new=SIZE, far=SIZE, a=SIZE, D=POSITIVE, kappa=POSITIVE)
-def adaptive_round(V: float, new: float, far: float, a: float, D: float, kappa: float) -> list[Inequality]:
+def adaptive_round(
+    V: float, new: float, far: float, a: float, D: float, kappa: float
+) -> list[Inequality]:
     """What the step size does, for V̄ before and after a round."""
-    assume([V <= new, far <= D**2])
+    assume([new >= V, far <= D**2])
     k, later = (np.maximum(np.sqrt(1 + each) / D, kappa) for each in (V, new))
     because(Inequality(k, later))
     return [
@@ -86,7 +120,9 @@ def adaptive_round(V: float, new: float, far: float, a: float, D: float, kappa: 
 
 
 @claim("lem:convex-base/linearised", g=VECTORS, H=POSITIVE, **SETTING)
-def lemma_21(X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, H: float) -> Inequality:
+def lemma_21(
+    X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, H: float
+) -> Inequality:
     assume(squared(g) <= H**2)
     u, learner = X.project(v), AdaptiveDescent(X, X.project(start), kappa, 1, D)
     x, (hat, last, V) = learner.play(lambda g, x: g, g)
@@ -101,7 +137,9 @@ def lemma_21(X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, H
     because(Equality(V[2:] - V[1:-1], moves(g)), Equality(V[1], 0))
     because(telescope(V[1:]), Equality(V[-1], moves(g).sum()))
     because(changes(g, H, 1), tuning(V[1:], 4 * H**2))
-    because(Inequality(tuned[1:], (V[2:] - V[1:-1]) / np.sqrt(1 + V[1:-1])), Inequality(tuned[0], H**2))
+    because(
+        Inequality(tuned[1:], (V[2:] - V[1:-1]) / np.sqrt(1 + V[1:-1])), Inequality(tuned[0], H**2)
+    )
     because(ends(tuned), Inequality(D * tuned.sum(), D * (2 * np.sqrt(1 + V[-1]) + 5 * H**2)))
     because(telescope(room), stability(x, hat, kappa), Inequality(0, room[0]))
     because(Inequality(room[-1], D * np.sqrt(1 + V[-1]) / 2 + kappa * D**2 / 2))
@@ -111,7 +149,9 @@ def lemma_21(X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, H
 
 
 @claim(*result("lem:convex-base/proof"), f=Convex((T, d)), G=POSITIVE, **SETTING)
-def convex_base(X: Any, D: float, start: Array, v: Array, kappa: float, f: Any, G: float) -> Inequality:
+def convex_base(
+    X: Any, D: float, start: Array, v: Array, kappa: float, f: Any, G: float
+) -> Inequality:
     """Lemma 21, with (5/2)D for 5D, κD²/2 for κD², and 5DG² for its O(1)."""
     u, learner = X.project(v), AdaptiveDescent(X, X.project(start), kappa, 1, D)
     x, states = learner.play(lambda f, x: f.grad(x), f)
@@ -149,7 +189,16 @@ def harmonic(a: Array, H: float) -> Inequality:
     return Inequality(np.sum(a / t), H**2 + 4 * H**2 * np.log(1 + b[1:].sum()))
 
 
-@claim("descent/inverse-time", s=ANY, w=SIZE, change=SIZE, kappa=POSITIVE, a=POSITIVE, t=Real(1, inf), theta=POSITIVE)
+@claim(
+    "descent/inverse-time",
+    s=ANY,
+    w=SIZE,
+    change=SIZE,
+    kappa=POSITIVE,
+    a=POSITIVE,
+    t=Real(1, inf),
+    theta=POSITIVE,
+)
 def inverse_time_round(
     s: float, w: float, change: float, kappa: float, a: float, t: float, theta: float
 ) -> Inequality:
@@ -159,9 +208,26 @@ def inverse_time_round(
     return Inequality(s + a / 4 * (1 + theta) * w, (3 + theta) / a * change / t)
 
 
-@claim("lem:str-convex-base/linearised", g=VECTORS, most=POSITIVE, a=POSITIVE, theta=POSITIVE, trust=Real(0, 1), **SETTING)
+@claim(
+    "lem:str-convex-base/linearised",
+    g=VECTORS,
+    most=POSITIVE,
+    a=POSITIVE,
+    theta=POSITIVE,
+    trust=Real(0, 1),
+    **SETTING,
+)
 def lemma_19(
-    X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, most: float, a: float, theta: float, trust: float,
+    X: Any,
+    D: float,
+    start: Array,
+    v: Array,
+    kappa: float,
+    g: Array,
+    most: float,
+    a: float,
+    theta: float,
+    trust: float,
 ) -> Inequality:
     """θ is the weight in Young's inequality. The paper has 1, and surrogates need 4. `most` is H²."""
     assume(squared(g) <= most)
@@ -173,20 +239,31 @@ def lemma_19(
     lin, moved = inner(g, x[1:] - u), after + squared(x[1:] - hat[:-1])
     potential, left = k * squared(hat - u) / 2, (1 + 1 / theta) * a / 4 * squared(x[1:] - u)
     because(one_round(hat[:-1], x[1:], hat[1:], u, g, hint, k[:-1]))
-    because(inverse_time_round(inner(g - hint, x[1:] - hat[1:]), after, change, kappa, a, t[:-1], theta))
+    because(
+        inverse_time_round(inner(g - hint, x[1:] - hat[1:]), after, change, kappa, a, t[:-1], theta)
+    )
     because(young(x[1:] - u, x[1:] - hat[1:], theta))
     gain = (3 + theta) / a * change / t[:-1] + potential[:-1] - potential[1:]
     because(Inequality(lin + kappa / 4 * moved, gain + left))
     V = squared(g[1:] - trust * g[:-1]).sum()
     because(changes(g, H, trust), harmonic(change, H), Equality(change[1:].sum(), V))
     tuned, harmonic_bound = np.sum(change / t[:-1]), most + 4 * most * np.log(1 + V / (4 * most))
-    because(log_absorbed(4 * most, change[1:].sum(), V, 4 * most, 0, 0), scale(tuned, harmonic_bound, (3 + theta) / a))
+    because(
+        log_absorbed(4 * most, change[1:].sum(), V, 4 * most, 0, 0),
+        scale(tuned, harmonic_bound, (3 + theta) / a),
+    )
     because(telescope(potential), stability(x, hat, kappa), Inequality(squared(hat[0] - u), D**2))
     bound = parts.strongly_convex_base(3 + theta, a, H, D, kappa, V)
     return Inequality(lin.sum() + kappa / 8 * moves(x[1:]).sum(), bound + left.sum())
 
 
-@claim(*result("lem:str-convex-base/proof"), f=Convex((T, d), strong_convexity="lam"), lam=POSITIVE, G=POSITIVE, **SETTING)
+@claim(
+    *result("lem:str-convex-base/proof"),
+    f=Convex((T, d), strong_convexity="lam"),
+    lam=POSITIVE,
+    G=POSITIVE,
+    **SETTING,
+)
 def strongly_convex_base(
     X: Any, D: float, start: Array, v: Array, kappa: float, f: Any, lam: float, G: float
 ) -> Inequality:

@@ -8,7 +8,15 @@ import numpy as np
 from checks import any_root, assume, recurrence
 from checks.library import squared
 from checks.paper.proofs.algorithms import (
-    OMD, AdaptiveDescent, Experts, GrowingProd, InverseRootDescent, InverseTimeDescent, Learner, NewtonStep, Prod,
+    OMD,
+    AdaptiveDescent,
+    Experts,
+    GrowingProd,
+    InverseRootDescent,
+    InverseTimeDescent,
+    Learner,
+    NewtonStep,
+    Prod,
 )
 from unigrad.arrays import Array
 
@@ -45,7 +53,9 @@ class Mixer:
         x = p @ points
         return m, p, x
 
-    def learn(self, state: Meta, decided: tuple[Any, Any, Any], points: Array, g: Array, t: Any) -> Meta:
+    def learn(
+        self, state: Meta, decided: tuple[Any, Any, Any], points: Array, g: Array, t: Any
+    ) -> Meta:
         m, p, x = decided
         return Meta(m, x, g, self.prod.learn(state.prod, p, points @ g / self.scale, m, t))
 
@@ -149,7 +159,11 @@ class Minimax(Bregman):
 
     def bank(self) -> tuple[Any, Any, Any]:
         convex, strong, newton = Bregman.bank(self)
-        return InverseRootDescent(self.X, convex.centre, self.kappa, 0, self.D / self.G), strong, newton
+        return (
+            InverseRootDescent(self.X, convex.centre, self.kappa, 0, self.D / self.G),
+            strong,
+            newton,
+        )
 
 
 @dataclass
@@ -168,13 +182,16 @@ class Late:
     def learn(self, state: Learner, g: Array, t: Any) -> Learner:
         waits = self.waits[:, None]
         return self._if(
-            waits <= t - 1, state,
-            self.base.learn(state, np.where(waits <= t - 1, 1.0, 0.0) * g, np.maximum(t - waits, 1)),
+            waits <= t - 1,
+            state,
+            self.base.learn(
+                state, np.where(waits <= t - 1, 1.0, 0.0) * g, np.maximum(t - waits, 1)
+            ),
         )
 
     def _if(self, awake: Any, old: Learner, new: Learner) -> Learner:
-        """A gradient of 0 leaves the rest as it is."""
-        return Learner(np.where(awake, new.anchor, old.anchor), new.last, new.memory)
+        """A gradient of 0 leaves the memory as it is."""
+        return Learner(*(np.where(awake, new[k], old[k]) for k in (0, 1)), new.memory)
 
 
 @dataclass

@@ -6,11 +6,35 @@ from typing import Any
 
 import numpy as np
 
-from checks import ConvexSet, Equality, Inequality, Real, Reals, Symmetric, assume, because, claim, recurrence
+from checks import (
+    ConvexSet,
+    Equality,
+    Inequality,
+    Real,
+    Reals,
+    Symmetric,
+    assume,
+    because,
+    claim,
+    recurrence,
+)
 from checks.library import squared
 from checks.paper.proofs.algorithms import GrowingProd, Prod
 from checks.paper.proofs.anytime_prod import lemma_9
-from checks.paper.proofs.common import ANY, POSITIVE, SIZE, VECTOR, VECTORS, N, T, d, in_two, inner, product, term_of_sum
+from checks.paper.proofs.common import (
+    ANY,
+    POSITIVE,
+    SIZE,
+    VECTOR,
+    VECTORS,
+    N,
+    T,
+    d,
+    in_two,
+    inner,
+    product,
+    term_of_sum,
+)
 from checks.paper.proofs.ensemble import Bregman, Meta, Mixer
 from checks.paper.proofs.prod import lemma_8
 from unigrad.arrays import Array
@@ -25,35 +49,69 @@ def mixture(p: Array, points: Array, y: Array, most: float) -> Inequality:
     return Inequality(squared(z), most)
 
 
-@claim("meta/range", g=VECTOR, last=VECTOR, apart=VECTOR, awake=Real(0, 1), h=Real(0, 1), G=POSITIVE, D=POSITIVE)
-def in_range(g: Array, last: Array, apart: Array, awake: float, h: float, G: float, D: float) -> Inequality:
+@claim(
+    "meta/range",
+    g=VECTOR,
+    last=VECTOR,
+    apart=VECTOR,
+    awake=Real(0, 1),
+    h=Real(0, 1),
+    G=POSITIVE,
+    D=POSITIVE,
+)
+def in_range(
+    g: Array, last: Array, apart: Array, awake: float, h: float, G: float, D: float
+) -> Inequality:
     assume([squared(g) <= G**2, squared(last) <= G**2, squared(apart) <= D**2])
     change = awake * g - h * last
     because(Inequality(squared(change), 2 * squared(awake * g) + 2 * squared(h * last)))
-    because(Inequality(squared(change), 2 * squared(g) + 2 * squared(last)), product(change, apart, 4 * G**2))
+    because(
+        Inequality(squared(change), 2 * squared(g) + 2 * squared(last)),
+        product(change, apart, 4 * G**2),
+    )
     return Inequality((change @ apart) ** 2, 4 * G**2 * D**2)
 
 
 @claim("meta/scale", R=Real(-inf, inf), V=SIZE, S=SIZE, C=SIZE, C2=SIZE, scale=POSITIVE)
 def scaled(R: float, V: float, S: float, C: float, C2: float, scale: float) -> Inequality:
-    assume([R <= C * np.sqrt(V) + C2, scale**2 * V <= S])
+    assume([C * np.sqrt(V) + C2 >= R, scale**2 * V <= S])
     because(Inequality(scale * np.sqrt(V), np.sqrt(S)))
     return Inequality(scale * R, C * np.sqrt(S) + scale * C2)
 
 
-def _regrets(mixer: Mixer, g: Array, last: Array, apart: Array) -> tuple[Any, Any, list[Inequality]]:
+def _regrets(
+    mixer: Mixer, g: Array, last: Array, apart: Array, D: float
+) -> tuple[Any, Any, list[Inequality]]:
     """2GD·r and (2GD)²(r − m)² for each round and expert, and the bounds that follow."""
     awake = mixer.prod.awake(np.arange(1, len(g) + 1)[:, None]) + 0 * apart[..., 0]
     regret = awake * inner(g[:, None], apart)
-    surprise = inner(awake[..., None] * g[:, None] - mixer.hopeful[:, None] * last[:, None], apart) ** 2
+    surprise = (
+        inner(awake[..., None] * g[:, None] - mixer.hopeful[:, None] * last[:, None], apart) ** 2
+    )
     C, C2 = mixer.prod.constants(len(g))
-    return regret, surprise, [Inequality(regret.sum(axis=0), C * np.sqrt(surprise.sum(axis=0)) + mixer.scale * C2)]
+    return (
+        regret,
+        surprise,
+        [
+            Inequality(squared(apart), D**2),
+            Inequality(squared(apart[0, 0]), 0),
+            Inequality(regret.sum(axis=0), C * np.sqrt(surprise.sum(axis=0)) + mixer.scale * C2),
+        ],
+    )
 
 
 def _on_linear_losses(
-    prod: Prod, lemma: Any, points: Array, g: Array, centre: Array, hopeful: Array, G: float, D: float
+    prod: Prod,
+    lemma: Any,
+    points: Array,
+    g: Array,
+    centre: Array,
+    hopeful: Array,
+    G: float,
+    D: float,
 ) -> list[Inequality]:
     assume([squared(g) <= G**2, squared(points[:, :, None] - points[:, None]) <= D**2])
+    assume(squared(points[0] - points[0, 0]) <= 0)
     mixer, t = Mixer(prod, 2 * G * D, hopeful), np.arange(1, len(g) + 1)
 
     def step(state: Meta, points: Array, g: Array, t: Any) -> Meta:
@@ -62,9 +120,10 @@ def _on_linear_losses(
     m, x, last, experts = recurrence(step, mixer.start(centre), points, g, t)
     p, r, m, last = experts.p[1:], experts.r[1:], m[1:], last[:-1]
     apart, hint = x[1:, None] - points, inner(points, last[:, None]) / mixer.scale
-    regret, surprise, bounds = _regrets(mixer, g, last, apart)
+    regret, surprise, bounds = _regrets(mixer, g, last, apart, D)
     awake = prod.awake(t[:, None]) + 0 * p
     because(mixture(p[:, None], points[:, None], points, D**2), Inequality(squared(apart), D**2))
+    because(mixture(p[0], points[0], points[0, 0], 0), Inequality(squared(apart[0, 0]), 0))
     because(Inequality(squared(last), G**2))
     because(in_range(g[:, None], last[:, None], apart, awake, hopeful, G, D))
     because(Equality(m, hopeful * (inner(p, hint)[:, None] - hint)))
@@ -75,7 +134,7 @@ def _on_linear_losses(
     because(lemma(inner(points, g[:, None]) / mixer.scale, m, states=experts))
     V, (C, C2) = np.sum((r - m) ** 2, axis=0), prod.constants(len(g))
     because(scaled(r.sum(axis=0), V, surprise.sum(axis=0), C, C2, mixer.scale))
-    return [Inequality(squared(apart), D**2), *bounds]
+    return bounds
 
 
 @claim("squares", a=ANY, b=ANY)
@@ -85,7 +144,12 @@ def _squares(a: float, b: float) -> Equality:
 
 
 _LINEAR: dict[str, Any] = {
-    "points": Reals((T, N, d)), "g": VECTORS, "centre": VECTOR, "hopeful": Reals(N, 0, 1), "G": POSITIVE, "D": POSITIVE,
+    "points": Reals((T, N, d)),
+    "g": VECTORS,
+    "centre": VECTOR,
+    "hopeful": Reals(N, 0, 1),
+    "G": POSITIVE,
+    "D": POSITIVE,
 }
 
 
@@ -118,15 +182,12 @@ def _definite(U: Array, w: Array) -> Inequality:
 def of_the_mixture(algorithm: Bregman, f: Any, lemma: Any = by_lemma_8) -> list[Inequality]:
     """What Lemma 8 says of an algorithm, and that in round 1 the mixture is the convex learner."""
     run, mixer, D = algorithm.play(f), algorithm.mixer(), algorithm.D
-    points, x, p = run.points[1:], run.meta.x[1:], run.meta.prod.p
-    g, last, apart = f.grad(x), run.meta.g[:-1], x[:, None] - points
-    because(Inequality(squared(points[:, :, None] - points[:, None]), D**2))
-    centre, G = algorithm.X.project(algorithm.start), algorithm.G
-    because(lemma(points=points, g=g, centre=centre, hopeful=mixer.hopeful, G=G, D=D, states=run.meta))
-    because(at_rest(algorithm.X, algorithm.start, run.newton.memory[0]))
+    X, start, points, g = algorithm.X, algorithm.start, run.points[1:], f.grad(run.meta.x[1:])
     first, k = squared(points[0] - points[0, 0]), len(algorithm.pool) + 1
+    because(Inequality(squared(points[:, :, None] - points[:, None]), D**2))
+    because(at_rest(X, start, run.newton.memory[0]))
     because(Inequality(first[:k], 0), Inequality(first[k:], 0))
     because(in_two(first, k), term_of_sum(first), Inequality(first.sum(), 0), Inequality(first, 0))
-    because(mixture(p[1], points[0], points[0, 0], 0))
-    bounds = _regrets(mixer, g, last, apart)[2]
-    return [Inequality(squared(apart), D**2), Inequality(squared(apart[0, 0]), 0), *bounds]
+    sizes = {"centre": X.project(start), "hopeful": mixer.hopeful, "G": algorithm.G, "D": D}
+    because(lemma(points=points, g=g, states=run.meta, **sizes))
+    return _regrets(mixer, g, run.meta.g[:-1], run.meta.x[1:, None] - points, D)[2]

@@ -1,16 +1,39 @@
 """Lemma 20: the optimistic Newton step. Determinants enter through the axioms Det1 and Det2."""
 
-from math import inf
 from typing import Any
 
 import numpy as np
 
-from checks import Convex, Equality, Inequality, Real, Reals, Symmetric, assume, because, claim, recurrence
+from checks import (
+    Convex,
+    Equality,
+    Inequality,
+    Real,
+    Reals,
+    Symmetric,
+    assume,
+    because,
+    claim,
+    recurrence,
+)
 from checks.bounds import parts
 from checks.library import det1, logdet, squared
 from checks.paper.proofs.algorithms import NewtonStep
 from checks.paper.proofs.common import (
-    ANY, POSITIVE, SIZE, TIMES, VECTOR, VECTORS, T, d, ends, inner, log_absorbed, moves, product, result, telescope,
+    ANY,
+    POSITIVE,
+    SIZE,
+    VECTOR,
+    VECTORS,
+    T,
+    d,
+    ends,
+    inner,
+    log_absorbed,
+    moves,
+    product,
+    result,
+    telescope,
 )
 from checks.paper.proofs.descent import SETTING, stability
 from unigrad.arrays import Array
@@ -31,7 +54,9 @@ def optimality(U: Array, hat: Array, x: Array, z: Array, g: Array) -> Inequality
 
 
 @claim("newton/round", U=METRIC, hat=VECTOR, x=VECTOR, new=VECTOR, u=VECTOR, g=VECTOR, hint=VECTOR)
-def one_round(U: Array, hat: Array, x: Array, new: Array, u: Array, g: Array, hint: Array) -> list[Inequality]:
+def one_round(
+    U: Array, hat: Array, x: Array, new: Array, u: Array, g: Array, hint: Array
+) -> list[Inequality]:
     for point, z, v in ((x, new, hint), (new, u, g), (new, x, g)):
         assume(form(U, point - hat + np.linalg.solve(U, v), z - point) >= 0)
         because(optimality(U, hat, point, z, v))
@@ -51,8 +76,19 @@ def floor(g: Array, w: Array, ridge: float, c: float) -> Inequality:
     return Inequality(ridge * squared(w), form(_gram(ridge, c, g), w, w))
 
 
-@claim("newton/domination", g=VECTORS, last=VECTORS, w=VECTOR, kappa=POSITIVE, a=POSITIVE, G=POSITIVE, trust=Real(0, 1))
-def domination(g: Array, last: Array, w: Array, kappa: float, a: float, G: float, trust: float) -> Inequality:
+@claim(
+    "newton/domination",
+    g=VECTORS,
+    last=VECTORS,
+    w=VECTOR,
+    kappa=POSITIVE,
+    a=POSITIVE,
+    G=POSITIVE,
+    trust=Real(0, 1),
+)
+def domination(
+    g: Array, last: Array, w: Array, kappa: float, a: float, G: float, trust: float
+) -> Inequality:
     """A_t ⪯ U_t, though A_t has round t's change of the gradient, and U_t only earlier rounds."""
     assume([squared(g) <= 2 * G**2, last[0] == 0, last[1:] == g[:-1]])
     U, A = _gram(kappa + a * G**2 / 2, a / 2, g), _gram(kappa, a / 8, g - trust * last)
@@ -64,7 +100,15 @@ def domination(g: Array, last: Array, w: Array, kappa: float, a: float, G: float
     return Inequality(form(A[1:], w, w), form(U[:-1], w, w))
 
 
-@claim("newton/gap", old=Reals(T), new=Reals(T), b=Reals(T), earlier=Reals(T), a=POSITIVE, trust=Real(0, 1))
+@claim(
+    "newton/gap",
+    old=Reals(T),
+    new=Reals(T),
+    b=Reals(T),
+    earlier=Reals(T),
+    a=POSITIVE,
+    trust=Real(0, 1),
+)
 def _gap(old: Array, new: Array, b: Array, earlier: Array, a: float, trust: float) -> Inequality:
     assume([old[0] == 0, earlier[0] == 0, old[1:] == new[:-1], earlier[1:] == b[:-1]])
     assume(new == old + a / 2 * b**2 - a / 8 * (b - trust * earlier) ** 2)
@@ -82,17 +126,48 @@ def log_determinant(change: Array, w: Array, kappa: float, c: float) -> Inequali
     return Inequality(c * s.sum(), d * np.log(1 + c * squared(change).sum() / (kappa * d)))
 
 
-@claim("newton/growth", g=VECTOR, y=VECTOR, w=VECTOR, z=VECTOR, s=ANY, after=ANY, before=ANY, kappa=POSITIVE, a=POSITIVE, G=POSITIVE, H=POSITIVE, theta=POSITIVE, c=POSITIVE)
+@claim(
+    "newton/growth",
+    g=VECTOR,
+    y=VECTOR,
+    w=VECTOR,
+    z=VECTOR,
+    s=ANY,
+    after=ANY,
+    before=ANY,
+    kappa=POSITIVE,
+    a=POSITIVE,
+    G=POSITIVE,
+    H=POSITIVE,
+    theta=POSITIVE,
+    c=POSITIVE,
+)
 def growth(
-    g: Array, y: Array, w: Array, z: Array, s: float, after: float, before: float, kappa: float, a: float, G: float, H: float, theta: float, c: float
+    g: Array,
+    y: Array,
+    w: Array,
+    z: Array,
+    s: float,
+    after: float,
+    before: float,
+    kappa: float,
+    a: float,
+    G: float,
+    H: float,
+    theta: float,
+    c: float,
 ) -> list[Inequality]:
     """What the growth of U costs, for y = x − u, w = x − x̂′ and z = x − x̂, and what is left."""
     ridge, least = kappa + a * G**2 / 2, 1 + (1 + theta) * H**2 / (2 * G**2)
     assume([ridge * squared(w) <= after, ridge * squared(z) <= before, after <= s])
     assume([squared(g) <= H**2, least <= c])
-    because(Inequality(a * G**2 / 2 * squared(w), s), Inequality(0, s), Inequality(least * s, c * s))
+    because(
+        Inequality(a * G**2 / 2 * squared(w), s), Inequality(0, s), Inequality(least * s, c * s)
+    )
     because(product(g, w, H**2), Inequality(a * (g @ w) ** 2, 2 * H**2 / G**2 * s))
-    because(Inequality((g @ (y - w)) ** 2, (1 + 1 / theta) * (g @ y) ** 2 + (1 + theta) * (g @ w) ** 2))
+    because(
+        Inequality((g @ (y - w)) ** 2, (1 + 1 / theta) * (g @ y) ** 2 + (1 + theta) * (g @ w) ** 2)
+    )
     left = (1 + 1 / theta) * a / 4 * (g @ y) ** 2
     because(Inequality(a / 4 * (g @ (y - w)) ** 2, left + (least - 1) * s))
     return [
@@ -101,9 +176,30 @@ def growth(
     ]
 
 
-@claim("lem:exp-concave-base/linearised", g=VECTORS, G=POSITIVE, H=POSITIVE, a=POSITIVE, theta=POSITIVE, c=POSITIVE, trust=Real(0, 1), **SETTING)
+@claim(
+    "lem:exp-concave-base/linearised",
+    g=VECTORS,
+    G=POSITIVE,
+    H=POSITIVE,
+    a=POSITIVE,
+    theta=POSITIVE,
+    c=POSITIVE,
+    trust=Real(0, 1),
+    **SETTING,
+)
 def lemma_20(
-    X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, G: float, H: float, a: float, theta: float, c: float, trust: float,
+    X: Any,
+    D: float,
+    start: Array,
+    v: Array,
+    kappa: float,
+    g: Array,
+    G: float,
+    H: float,
+    a: float,
+    theta: float,
+    c: float,
+    trust: float,
 ) -> Inequality:
     """U is made for gradients of norm G, and they are at most H. θ is as in Lemma 19."""
     assume([squared(g) <= H**2, G <= H, H**2 <= 2 * G**2, 1 + (1 + theta) * H**2 / (2 * G**2) <= c])
@@ -115,7 +211,11 @@ def lemma_20(
     because(one_round(U[:-1], hat[:-1], x[1:], hat[1:], u, g, hint))
     because(floor(g, w, kappa + a * G**2 / 2, a / 2, states=U))
     because(floor(g, z, kappa + a * G**2 / 2, a / 2, states=U))
-    after, before, far = form(U[:-1], w, w), form(U[:-1], z, z), form(U[:-1], hat[1:] - u, hat[1:] - u)
+    after, before, far = (
+        form(U[:-1], w, w),
+        form(U[:-1], z, z),
+        form(U[:-1], hat[1:] - u, hat[1:] - u),
+    )
     because(growth(g, x[1:] - u, w, z, s, after, before, kappa, a, G, H, theta, c))
     because(Equality(potential[1:], far / 2 + a / 4 * inner(g, hat[1:] - u) ** 2))
     gain = c * s + left + potential[:-1] - potential[1:]
@@ -126,7 +226,11 @@ def lemma_20(
     because(ends(squared(change)), Equality(squared(change)[1:].sum(), V))
     because(Inequality(squared(change[0]), H**2))
     because(log_absorbed(c * 8 * d / a, squared(change).sum(), V + H**2, 8 * kappa * d / a, 0, 0))
-    because(Inequality(c * s.sum(), c * 8 * d / a * np.log(1 + a * squared(change).sum() / (8 * kappa * d))))
+    because(
+        Inequality(
+            c * s.sum(), c * 8 * d / a * np.log(1 + a * squared(change).sum() / (8 * kappa * d))
+        )
+    )
     because(floor(g, hat[-1] - u, kappa + a * G**2 / 2, a / 2, states=U))
     because(Inequality(0, potential[-1]), Inequality(squared(hat[0] - u), D**2))
     because(Equality(potential[0], (kappa + a * G**2 / 2) * squared(hat[0] - u) / 2))
@@ -142,7 +246,9 @@ def _start(far: float, D: float, kappa: float, a: float, G: float, H: float) -> 
     return Inequality((kappa + a * G**2 / 2) * far, (kappa + a * H**2 / 2) * D**2)
 
 
-@claim(*result("lem:exp-concave-base/proof"), f=Convex((T, d)), alpha=POSITIVE, G=POSITIVE, **SETTING)
+@claim(
+    *result("lem:exp-concave-base/proof"), f=Convex((T, d)), alpha=POSITIVE, G=POSITIVE, **SETTING
+)
 def exp_concave_base(
     X: Any, D: float, start: Array, v: Array, kappa: float, f: Any, alpha: float, G: float
 ) -> Inequality:

@@ -8,7 +8,17 @@ import numpy as np
 from checks import Chain, Equality, Inequality, Real, Reals, assume, because, claim
 from checks.bounds.parts import prod_constants, prod_potential
 from checks.paper.proofs.algorithms import Prod
-from checks.paper.proofs.common import ANY, POSITIVE, SIZE, N, T, inner, result, telescope, term_of_sum
+from checks.paper.proofs.common import (
+    ANY,
+    POSITIVE,
+    SIZE,
+    N,
+    T,
+    inner,
+    result,
+    telescope,
+    term_of_sum,
+)
 from unigrad.arrays import Array
 
 LOG_N, UNIT, RATE = Real(0.69, inf), Real(0, 1), Real(0, 0.125, open="low")
@@ -47,12 +57,25 @@ def rates(V: float, a: float, n: float, eps: float, new: float) -> list[Inequali
 
 @claim("prod/logarithms", x=Real(-0.125, 0.125), delta=Real(0, 0.0114))
 def logarithms(x: float, delta: float) -> list[Inequality]:
-    return [Inequality(x - 0.55 * x**2, np.log(1 + x)), Inequality(delta, 1.006 * np.log(1 + delta))]
+    return [
+        Inequality(x - 0.55 * x**2, np.log(1 + x)),
+        Inequality(delta, 1.006 * np.log(1 + delta)),
+    ]
 
 
-@claim("prod/round", w=ANY, V=SIZE, eps=RATE, r=ANY, m=ANY, n=LOG_N, new_w=ANY, new_V=SIZE, new=RATE)
+@claim(
+    "prod/round", w=ANY, V=SIZE, eps=RATE, r=ANY, m=ANY, n=LOG_N, new_w=ANY, new_V=SIZE, new=RATE
+)
 def one_round(
-    w: float, V: float, eps: float, r: float, m: float, n: float, new_w: float, new_V: float, new: float
+    w: float,
+    V: float,
+    eps: float,
+    r: float,
+    m: float,
+    n: float,
+    new_w: float,
+    new_V: float,
+    new: float,
 ) -> list[Inequality]:
     """For one expert: what W gains, and what the regret does."""
     a, x, delta = (r - m) ** 2, eps * (r - m), eps / new - 1
@@ -103,7 +126,9 @@ def last_credit(w: float, V: float, eps: float, n: float, most: float) -> Inequa
     assume([eps**2 * np.maximum(64 * n, V) == n, np.exp(w) <= most])
     k, ratio = np.log(most), np.sqrt(V) / np.sqrt(n)
     because(Inequality(w, k), Inequality(1 / eps, 8 + ratio), Inequality(eps * V, n * ratio))
-    because(Inequality((w + n) / eps, (k + n) / eps), Inequality((k + n) / eps, (k + n) * (8 + ratio)))
+    because(
+        Inequality((w + n) / eps, (k + n) / eps), Inequality((k + n) / eps, (k + n) * (8 + ratio))
+    )
     return Inequality(_credit(w, V, eps, n), (k + n) * (8 + ratio) + n * ratio)
 
 

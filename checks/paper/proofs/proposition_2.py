@@ -11,7 +11,18 @@ from checks.bounds.bregman import with_surrogates
 from checks.library import squared
 from checks.paper.proofs.algorithms import InverseRootDescent
 from checks.paper.proofs.cases import ALGORITHM, Case, cases, convexity, sizes_of
-from checks.paper.proofs.common import POSITIVE, SIZE, VECTORS, T, d, ends, inner, product, root_absorbed, telescope
+from checks.paper.proofs.common import (
+    POSITIVE,
+    SIZE,
+    VECTORS,
+    T,
+    d,
+    ends,
+    inner,
+    product,
+    root_absorbed,
+    telescope,
+)
 from checks.paper.proofs.descent import SETTING, one_round
 from checks.paper.proofs.ensemble import Minimax
 from checks.paper.proofs.meta_regret import of_the_mixture
@@ -36,7 +47,9 @@ def _roots(t: float, room: float, a: float, G: float) -> list[Inequality]:
 
 
 @claim("gradient-descent", g=VECTORS, G=POSITIVE, **SETTING)
-def descent(X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, G: float) -> Inequality:
+def descent(
+    X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, G: float
+) -> Inequality:
     """With the step D/(G√t)."""
     assume(squared(g) <= G**2)
     u, learner = X.project(v), InverseRootDescent(X, X.project(start), kappa, 0, D / G)
@@ -52,7 +65,11 @@ def descent(X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, G:
 def proposition_2(case: Case, inputs: dict[str, Any], f: Any, v: Array) -> list[Inequality]:
     """The regret of `minimax` is within Theorem 4's explicit bound with 4G²T in the place of V̄."""
     algorithm = Minimax(**inputs)
-    run, X, (G, D, kappa, _, C, _) = algorithm.play(f), algorithm.X, (sizes := sizes_of(algorithm, f))
+    run, X, (G, D, kappa, _, C, _) = (
+        algorithm.play(f),
+        algorithm.X,
+        (sizes := sizes_of(algorithm, f)),
+    )
     x, u, own, driver = run.meta.x[1:], X.project(v), run.points[:, 0], Driver(4 * G**2 * len(f))
     g = f.grad(x)
     because(meta(f, **inputs), convexity(f, u, x), ends(squared(g)))

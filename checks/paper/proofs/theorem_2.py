@@ -13,8 +13,29 @@ from checks.bounds.bregman import with_true_gradients
 from checks.library import squared
 from checks.paper.lemmas.variation import variation_by_divergence as lemma_6
 from checks.paper.proofs import one_gradient
-from checks.paper.proofs.cases import ALGORITHM, Case, cases, curved, divergence, learner_of, proposition_1, sizes_of, within_half
-from checks.paper.proofs.common import POSITIVE, SIZE, VECTOR, T, d, inner, log_absorbed, moves, product, root_absorbed
+from checks.paper.proofs.cases import (
+    ALGORITHM,
+    Case,
+    cases,
+    curved,
+    divergence,
+    learner_of,
+    proposition_1,
+    sizes_of,
+    within_half,
+)
+from checks.paper.proofs.common import (
+    POSITIVE,
+    SIZE,
+    VECTOR,
+    T,
+    d,
+    inner,
+    log_absorbed,
+    moves,
+    product,
+    root_absorbed,
+)
 from checks.paper.proofs.descent import lemma_19, lemma_21
 from checks.paper.proofs.ensemble import WithTrueGradients
 from checks.paper.proofs.meta_regret import of_the_mixture
@@ -40,7 +61,9 @@ def _cost(B: float, S: float, L: float, kappa: float) -> Inequality:
     return Inequality(16 * L * B + 4 * L**2 * S, cost * (B + kappa * S / 4))
 
 
-def theorem_2(case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float) -> Inequality:
+def theorem_2(
+    case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float
+) -> Inequality:
     """The regret of Algorithm 3 against any point of X is within the explicit bound in V_T."""
     algorithm, i = WithTrueGradients(**inputs), case.i
     run, X, start, a = algorithm.play(f), algorithm.X, algorithm.start, algorithm.pool[i]
@@ -69,7 +92,9 @@ def theorem_2(case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V:
         because(within_half(curved(case, f, u, own), B, a, case.curvature))
         unit = G**2 if case.kind == STRONGLY_CONVEX else 1
         because(product(g, x - own, G**2), Inequality(squares, unit * gap.sum()))
-        because(root_absorbed(C, squares, 0, case.curvature / 2 * gap.sum(), 2 * unit / case.curvature))
+        because(
+            root_absorbed(C, squares, 0, case.curvature / 2 * gap.sum(), 2 * unit / case.curvature)
+        )
     if case.kind == STRONGLY_CONVEX:
         because(lemma_19(X, D, start, v, kappa, h, G**2, a, 1, 1, states=states))
         because(log_absorbed(16 * G**2 / a, seen, 3 * V, 4 * G**2, B.sum() / 2, 24 * L))

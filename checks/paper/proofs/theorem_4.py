@@ -9,10 +9,25 @@ from checks.bounds import Driver
 from checks.bounds.bregman import with_surrogates
 from checks.bounds.drivers import from_variation
 from checks.paper.proofs import one_gradient
-from checks.paper.proofs.cases import ALGORITHM, Case, cases, curved, divergence, learner_of, proposition_1, sizes_of, within_half
+from checks.paper.proofs.cases import (
+    ALGORITHM,
+    Case,
+    cases,
+    curved,
+    divergence,
+    learner_of,
+    proposition_1,
+    sizes_of,
+    within_half,
+)
 from checks.paper.proofs.common import SIZE, T, d, moves
 from checks.paper.proofs.descent import lemma_19, lemma_21
-from checks.paper.proofs.ensemble import Bregman, State, exp_concave_surrogate, strongly_convex_surrogate
+from checks.paper.proofs.ensemble import (
+    Bregman,
+    State,
+    exp_concave_surrogate,
+    strongly_convex_surrogate,
+)
 from checks.paper.proofs.meta_regret import of_the_mixture
 from checks.paper.proofs.newton import lemma_20
 from unigrad.arrays import Array
@@ -55,7 +70,9 @@ def analysis(
     return [Inequality(regret, with_surrogates(case.kind, sizes, each, a)) for each in drivers]
 
 
-def theorem_4(case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float) -> list[Inequality]:
+def theorem_4(
+    case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float
+) -> list[Inequality]:
     """The regret of Algorithm 5 against any point of X is within the explicit bound in V_T."""
     algorithm = Bregman(**inputs)
     run, u = algorithm.play(f), algorithm.X.project(v)

@@ -10,8 +10,31 @@ from checks import Convex, Equality, Inequality, Integer, Reals, assume, because
 from checks.bounds.drivers import from_variation
 from checks.library import squared
 from checks.paper.proofs import one_gradient
-from checks.paper.proofs.cases import ALGORITHM, Case, cases, convexity, divergence, learner_of, n, place_of, proposition_1, sizes_of
-from checks.paper.proofs.common import POSITIVE, SIZE, VECTOR, T, d, in_two, inner, moves, product, root_absorbed
+from checks.paper.proofs.cases import (
+    ALGORITHM,
+    Case,
+    cases,
+    convexity,
+    divergence,
+    learner_of,
+    n,
+    place_of,
+    proposition_1,
+    sizes_of,
+)
+from checks.paper.proofs.common import (
+    POSITIVE,
+    SIZE,
+    VECTOR,
+    T,
+    d,
+    in_two,
+    inner,
+    moves,
+    product,
+    root_absorbed,
+    telescope,
+)
 from checks.paper.proofs.ensemble import Anytime
 from checks.paper.proofs.meta_regret import by_lemma_9, of_the_mixture
 from checks.paper.proofs.theorem_4 import analysis
@@ -25,7 +48,9 @@ WAITS = Reals(n, 0, inf)
 @claim("thm:anytime/meta", f=Convex((T, d)), waits=WAITS, **ALGORITHM)
 def meta(f: Any, waits: Array, **inputs: Any) -> list[Inequality]:
     algorithm = Anytime(**inputs, waits=np.floor(waits))
-    return of_the_mixture(algorithm, f, functools.partial(by_lemma_9, waits=algorithm.mixer().prod.waits))
+    return of_the_mixture(
+        algorithm, f, functools.partial(by_lemma_9, waits=algorithm.mixer().prod.waits)
+    )
 
 
 @claim("since-joining", r=Reals(T), awake=Reals(T), s=Integer(0, inf), C=SIZE)
@@ -41,10 +66,19 @@ def since_joining(r: Array, awake: Array, s: int, C: float) -> list[Inequality]:
     ]
 
 
+@claim("constant", a=Reals(T))
+def constant(a: Array) -> Equality:
+    assume(a[1:] == a[:-1])
+    because(telescope(a))
+    return Equality(a[-1], a[0])
+
+
 @claim("one-round", f=Convex(d), x=VECTOR, u=VECTOR, G=POSITIVE, D=POSITIVE)
 def at_worst(f: Any, x: Array, u: Array, G: float, D: float) -> Inequality:
     assume([squared(f.grad(x)) <= G**2, squared(x - u) <= D**2])
-    because(convexity(f, u, x), product(f.grad(x), x - u, G**2), Inequality(f.grad(x) @ (x - u), G * D))
+    because(
+        convexity(f, u, x), product(f.grad(x), x - u, G**2), Inequality(f.grad(x) @ (x - u), G * D)
+    )
     return Inequality(f(x) - f(u), G * D)
 
 
@@ -64,7 +98,7 @@ def theorem_8(
         place = place_of(case, algorithm)
         awake = algorithm.mixer().prod.awake(np.arange(1, len(f) + 1)[:, None])[:, place]
         because(since_joining(inner(g, x - run.points[1:, place]), awake, s, C))
-        because([Equality(part[: s + 1], part[0]) for part in learner_of(case, algorithm, run)[1].learner])
+        because([constant(part[: s + 1].T) for part in learner_of(case, algorithm, run)[1].learner])
         because(Inequality(squared(x - u), D**2), at_worst(f, x, u, G, D), in_two(regret, s))
     (later,) = analysis(case, algorithm, run, f, v, from_variation(V, L, correct=False), s=s)
     return Inequality(regret.sum(), later.rhs + s * G * D)

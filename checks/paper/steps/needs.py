@@ -4,7 +4,6 @@ The explicit bounds of `checks.bounds` rest on these conclusions, and take their
 same place. `one_round.py` has the tighter checks, which only the paper's own parts must pass.
 """
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple

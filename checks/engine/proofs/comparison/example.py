@@ -132,7 +132,9 @@ class Example:
         if unknown in self._states:
             return self._state(unknown, *places)
         if root := next((each for each in self.path.roots if each.unknown == unknown), None):
-            return self._once((unknown, *places), frozenset(), {}, lambda: self._root(root, *places))  # type: ignore[no-any-return]
+            return self._once(
+                (unknown, *places), frozenset(), {}, lambda: self._root(root, *places)
+            )  # type: ignore[no-any-return]
         if unknown.name not in self._parts:  # a rounded constant, or a length that is a number
             return arb(unknown.high) if unknown.whole else arb(unknown.low).union(arb(unknown.high))
         value = self._parts[unknown.name][1]

@@ -111,6 +111,10 @@ class Atom:
         self.key: tuple[int, int] = height, hash((label, *(arg.key for arg in args)))
 
     @functools.cached_property
+    def alone(self) -> "Formula":
+        return Formula({((self, 1),): fmpq(1)})
+
+    @functools.cached_property
     def span(self) -> Span:
         return _enclosed(self, {}, None)
 
@@ -158,7 +162,9 @@ class Formula:
         return self.key
 
     def __eq__(self, other: Any) -> bool:
-        return isinstance(other, Formula | int | fmpq) and self.terms == formula(other).terms
+        if type(other) is Formula:
+            return self is other or self.terms == other.terms
+        return isinstance(other, int | fmpq) and self.terms == formula(other).terms
 
     def __add__(self, other: Any) -> "Formula":
         return added([self, formula(other)])
@@ -205,7 +211,7 @@ class Formula:
     @property
     def atom(self) -> Atom | None:
         """The atom that it is, if it is one."""
-        return self.atoms[0] if self.atoms and self == formula(self.atoms[0]) else None
+        return self.atoms[0] if self.atoms and self.terms == {((self.atoms[0], 1),): 1} else None
 
     @functools.cached_property
     def atoms(self) -> tuple[Atom, ...]:
@@ -231,9 +237,9 @@ class Formula:
 
 
 def formula(value: "Formula | Atom | int | fmpq") -> Formula:
-    if isinstance(value, Atom):
-        return Formula({((value, 1),): fmpq(1)})
-    return value if isinstance(value, Formula) else Formula({(): fmpq(value)})
+    if type(value) is Formula:
+        return value
+    return value.alone if type(value) is Atom else Formula({(): fmpq(value)})
 
 
 def added(parts: Iterable[Formula]) -> Formula:

@@ -231,7 +231,12 @@ def definite(context: Context, prove: ProveAll, A: Formula) -> Theorem | None:
     """A change of rank one is dealt with for any vector, since its own may be long."""
     for (B,) in _known(context, "definite"):
         if length_of(B) == length_of(A) and (change := _rank_one(B, A)) and change[0].sign:
-            n, M, v, c = position("size"), Unknown("matrix"), Unknown("vector"), Unknown("c", fmpq(0))
+            n, M, v, c = (
+                position("size"),
+                Unknown("matrix"),
+                Unknown("vector"),
+                Unknown("c", fmpq(0)),
+            )
             given = assume(that(holds("definite", axioms.matrix(n(), M))))
             changed = axioms.matrix(n(), lambda i, j: M(i, j) + c() * v(i) * v(j))
             found = _by_definition(Context(context.shared.afresh(), [given]), prove, changed)

@@ -78,9 +78,7 @@ def _kept(
     return None
 
 
-def _guesses(
-    context: Context, state: State, states: list[State], needs: Needs
-) -> Iterator[Guess]:
+def _guesses(context: Context, state: State, states: list[State], needs: Needs) -> Iterator[Guess]:
     places, entry = state.places, state.at(state.time())
     atoms = within([state.value, state.start], deep=True)
     scales = all(state.unknown in (a.tag for a, _ in monomial) for monomial in state.value.terms)
@@ -103,7 +101,8 @@ def _guesses(
         yield from (
             (outer, axioms.holds("contains", X, vector), LIGHT) for X in sets if is_closed(X)
         )
-    if any(a.op == "sum" and a.args[0] == size for m in state.value.terms for a in _divisors(m)):
+    divisors = (a for monomial in state.value.terms for a in _divisors(monomial))
+    if any(a.op == "sum" and size - a.args[0] in (0, 1) for a in divisors):
         yield outer, Fact(total(size, j, entry) - 1, "=="), LIGHT
         if not entry.sign:
             yield places, Fact(entry), LIGHT

@@ -121,8 +121,8 @@ def instances(
 
 def _reads_all(read: Entries, shifts: list[tuple[Axis, Formula]], place: Formula) -> bool:
     """Whether of some array, every entry that the fact would read there is read already."""
-    arrays = [axis for axis, _ in shifts]
-    several = [axis for axis in arrays if arrays.count(axis) > 1]
+    pairs = itertools.combinations(shifts, 2)
+    several = [axis for (axis, p), (other, q) in pairs if axis == other and (p - q).value]
     return all(place + shift in read.get(axis, ()) for axis, shift in shifts if axis in several)
 
 

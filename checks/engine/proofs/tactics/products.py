@@ -1,5 +1,7 @@
 """Multiples of the known facts that may cancel terms of a goal."""
 
+import collections
+
 from checks.engine.numbers.evaluation import spend
 from checks.engine.proofs.kernel.rules import Theorem
 from checks.engine.proofs.kernel.terms import Formula, Monomial, monomial_sign, term
@@ -27,14 +29,18 @@ def multiples(goal: Formula, facts: list[Theorem], most: int) -> list[Theorem]:
     taken: set[tuple[Theorem, Monomial]] = set()
     for _ in range(2 if most else 0):
         hits: dict[tuple[Theorem, Monomial], int] = {}
-        room = _MOST_PAIRS
+        room, having = _MOST_PAIRS, collections.defaultdict(list)
+        for wanted in support:
+            for atom, _ in wanted:
+                having[atom].append(wanted)
         for theorem in nearest:
             p, relation = theorem.fact
             if (room := room - len(support) * len(p.terms)) < 0:
                 break
             spend(len(support) * len(p.terms) // 4)
             for own in filter(None, p.terms):
-                for wanted in support:
+                needed = (a for a, n in own if n > 0 and (a.sign != 2 or a.op == "sum"))
+                for wanted in next((having[atom] for atom in needed), support):
                     factor = quotient(wanted, own)
                     if factor is not None and (relation == "==" or monomial_sign(factor)):
                         hits[theorem, factor] = hits.get((theorem, factor), 0) + 1

@@ -1,6 +1,7 @@
 """How a goal about every round, or about sums, is reduced to goals about numbers."""
 
 import functools
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -154,7 +155,14 @@ class Prover:
             return None
         if (narrow := _narrowed(context, goal)) and (found := self._alone(narrow, goal)):
             return found
-        for problem in _problems(widened, known):
+        early, forms = itertools.tee(_forms(widened, known))
+        for _, theorems in itertools.islice(early, 2):
+            if theorems != known and (found := arithmetic.as_they_stand(context, theorems)):
+                return by_contradiction(goal, found)
+            if _is_about_objects(goal) and (case := _own_case(context, theorems[0])):
+                return context.cases(case, goal, lambda inner, _: self.fact(inner, goal, depth))
+        for canonical, theorems in forms:
+            problem = _completed(canonical, theorems, known)
             found = self._by_definition(problem)
             if found := found or numbers.cheaply(problem):
                 return by_contradiction(goal, found)
@@ -308,13 +316,12 @@ def _bearing_on(context: Context, denial: Theorem) -> tuple[Context, list[Theore
     return context, [*stated, *{each.statement: each for each in (*first, *second)}.values()]
 
 
-def _problems(context: Context, known: list[Theorem]) -> Iterator[Problem]:
+def _forms(context: Context, known: list[Theorem]) -> Iterator[tuple[Canonical, list[Theorem]]]:
     """The same in one form, as more and more states are unfolded."""
     style = Style(kept=least_offsets(formulas_of(known)))
     while True:
-        canonical, expanding = Canonical(context, style), Expanding(context, style)
-        theorems = list(map(canonical, known))
-        yield _completed(canonical, expanding, theorems, known)
+        canonical = Canonical(context, style)
+        yield canonical, (theorems := list(map(canonical, known)))
         if not style.states and (own := _unfoldable(context, theorems[0])):
             style = style._replace(states=own)
         elif (
@@ -355,11 +362,9 @@ def _about_maxima(context: Context, theorems: list[Theorem]) -> list[Theorem]:
     return [each if each.statement.lengths else context.settle(each) for each in unique]
 
 
-def _completed(
-    canonical: Canonical, expanding: Expanding, theorems: list[Theorem], before: list[Theorem]
-) -> Problem:
+def _completed(canonical: Canonical, theorems: list[Theorem], before: list[Theorem]) -> Problem:
     """Add what the facts about every position, and the axioms, say of the rewritten theorems."""
-    context = canonical.context
+    context, expanding = canonical.context, Expanding(canonical.context, canonical.style)
 
     def add(more: Any) -> None:
         seen = {each.statement for each in theorems}
@@ -407,6 +412,15 @@ def _hidden_case(context: Context, goal: Fact) -> Fact | None:
         if (cases := pieces(atom)) and is_closed(cases[0].formula) and len(context.local) < 12:
             if not (context.quick(cases[0]) or context.quick(cases[0].negated())):
                 return cases[0]
+    return None
+
+
+def _own_case(context: Context, denial: Theorem) -> Fact | None:
+    """The condition, if a point is one of two others."""
+    point = denial.fact.formula.atoms[0].args[-1].atom if denial.fact.formula.atoms else None
+    choice = point and point.op == "entries" and point.args[1].atom
+    if choice and choice.op == "choose" and is_closed(choice.args[0]) and len(context.local) < 12:
+        return Fact(choice.args[0])
     return None
 
 

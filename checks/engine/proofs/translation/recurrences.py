@@ -71,7 +71,9 @@ def any_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
     here, (time,) = path(), path().scope
     unknown = Unknown(f"root/{len(here.roots)}")
     naming, run.assigned = run.assigned, None
-    value, *ends = (Symbol.of(x).formula for x in (version(function)(Symbol(unknown(time()))), low, high))
+    value, *ends = (
+        Symbol.of(x).formula for x in (version(function)(Symbol(unknown(time()))), low, high)
+    )
     run.assigned = naming
     here.roots.append(Root(unknown, time, value, *ends))
     here.note("given", Fact(value, "=="))
@@ -174,7 +176,9 @@ class _Definition:
             run.assigned = functools.partial(self._assigned, naming, collections.Counter())
             try:
                 before = _packed(self.start, [self._state(n, 0) for n in range(len(self.starts))])
-                found.append((inner, [indexed(p) for p in flattened(self.step(before, *self.rows))]))
+                found.append(
+                    (inner, [indexed(p) for p in flattened(self.step(before, *self.rows))])
+                )
             except Rejected:
                 stop(Stopped("the step of a recurrence assumes something that is false"))
             finally:

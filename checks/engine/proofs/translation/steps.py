@@ -115,6 +115,14 @@ def _cite(call: Applied, path: Path, line: int) -> None:
     own = [state for each in path.states for state in each]
     ranges = path.ranges([], batch)
     citation = Citation(
-        claim, ranges, path.unless, tuple(k() for k in batch), values, choices, states, own, [*path.roots]
+        claim,
+        ranges,
+        path.unless,
+        tuple(k() for k in batch),
+        values,
+        choices,
+        states,
+        own,
+        [*path.roots],
     )
     path.events.append(Event("cite", that(), f"line {line}", citation))
