@@ -1,5 +1,5 @@
 """Machine proofs of the lemmas and theorems that are about algorithms.
 
-`algorithms.py` has the recurrences. The claims that are in the catalogue are the results. The others
-are their steps, each a claim so that it is proved once and cited.
+`algorithms.py` has the recurrences. The claims in the catalogue are the results. The others are
+their steps, each a claim so that it is proved once and cited.
 """

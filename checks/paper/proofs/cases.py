@@ -59,7 +59,7 @@ class Case(NamedTuple):
 def cases(
     label: str, theorem: Callable[..., Any], smooth: bool = True, **own: Any
 ) -> Iterator[Claim]:
-    """A claim for each class. The `theorem` gets the case, the algorithm's inputs, f, v and `own`."""
+    """A claim for each class. `theorem` gets the case, the algorithm's inputs, f, v and `own`."""
     for kind in (CONVEX, EXP_CONCAVE, STRONGLY_CONVEX):
         inputs = ALGORITHM | {"v": SETTING["v"]} | own | ({"L": POSITIVE} if smooth else {})
         if kind != CONVEX:

@@ -229,7 +229,10 @@ def lemma_19(
     theta: float,
     trust: float,
 ) -> Inequality:
-    """θ is the weight in Young's inequality. The paper has 1, and surrogates need 4. `most` is H²."""
+    """θ is the weight in Young's inequality. The paper has 1, and surrogates need 4.
+
+    `most` is H².
+    """
     assume(squared(g) <= most)
     H = np.sqrt(most)
     u, learner = X.project(v), InverseTimeDescent(X, X.project(start), kappa, trust, a)

@@ -191,7 +191,9 @@ class Late:
 
     def _if(self, awake: Any, old: Learner, new: Learner) -> Learner:
         """A gradient of 0 leaves the memory as it is."""
-        return Learner(*(np.where(awake, new[k], old[k]) for k in (0, 1)), new.memory)
+        return Learner(
+            np.where(awake, new.anchor, old.anchor), np.where(awake, new.last, old.last), new.memory
+        )
 
 
 @dataclass
@@ -204,5 +206,5 @@ class Anytime(Bregman):
         convex, strong, newton = Bregman.bank(self)
         return convex, Late(strong, self.waits), Late(newton, self.waits)
 
-    def prod(self, N: Any) -> Prod:
+    def prod(self, N: Any) -> GrowingProd:
         return GrowingProd(N, np.concatenate([np.zeros(1), self.waits, self.waits]))

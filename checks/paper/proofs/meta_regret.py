@@ -1,4 +1,4 @@
-"""Lemma 8 on the linear losses of Section 4: the regret of the mixture against each base learner."""
+"""Lemmas 8 and 9 on the linear losses of Section 4: the mixture against each base learner."""
 
 import functools
 from math import inf

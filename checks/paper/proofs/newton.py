@@ -118,7 +118,7 @@ def _gap(old: Array, new: Array, b: Array, earlier: Array, a: float, trust: floa
 
 @claim("newton/log-det", change=VECTORS, w=VECTORS, kappa=POSITIVE, c=POSITIVE)
 def log_determinant(change: Array, w: Array, kappa: float, c: float) -> Inequality:
-    """With A_t = κI + c Σ_{s≤t} Δ_s Δ_sᵀ, the sum of those s_t = ⟨Δ_t, w_t⟩ that exceed w_tᵀA_t w_t."""
+    """The sum of s_t = ⟨Δ_t, w_t⟩, if each is at least w_tᵀ(κI + c Σ_{s≤t} Δ_s Δ_sᵀ)w_t."""
     d, s = w.shape[1], inner(change, w)
     A = _gram(kappa, c, change)
     assume(form(A[1:], w, w) <= s)

@@ -42,6 +42,13 @@ def potential(w: float, new: float, y: float, x: float, n: float, delta: float) 
     return Inequality(np.exp(new), np.exp(w) + np.exp(w + y) * (x + y) + delta * np.exp(-n - 1))
 
 
+@claim("prod/rate", V=SIZE, n=LOG_N, eps=POSITIVE)
+def _rate(V: float, n: float, eps: float) -> list[Inequality]:
+    """Eq. (4.7) without its root."""
+    assume(eps == 1 / np.sqrt(np.maximum(64, V / n)))
+    return [Inequality(eps, 0.125), *Equality(eps**2 * np.maximum(64 * n, V), n)]
+
+
 @claim("prod/rates", V=SIZE, a=UNIT, n=LOG_N, eps=RATE, new=RATE)
 def rates(V: float, a: float, n: float, eps: float, new: float) -> list[Inequality]:
     """Eq. (4.7), before and after a round that adds a to V. Each rate minimises εV + n/ε."""
@@ -134,15 +141,14 @@ def last_credit(w: float, V: float, eps: float, n: float, most: float) -> Inequa
 
 @claim(*result("lem:optimistic-mlprod/proof"), loss=ROWS, m=ROWS)
 def lemma_8(loss: Array, m: Array) -> Inequality:
-    """With the square in Eq. (4.5) and |r − m| ≤ 1, each expert's regret is at most C√Σ(r − m)² + C′."""
+    """With the square in Eq. (4.5) and |r − m| ≤ 1, each regret is at most C√Σ(r − m)² + C′."""
     T, N = loss.shape
     p, r, w, V, eps = Prod(N).play(loss, m)
     p, r, n = p[1:], r[1:], np.log(N)
     assume((r - m) ** 2 <= 1)
     mass, most = eps[:-1] * np.exp(w[:-1] + eps[:-1] * m), prod_potential(n, T)
     left = np.sum(np.exp(w) + 1.006 * np.exp(-0.9 * n - 1) * np.log(eps), axis=1)
-    because(Inequality(0.69, n), Inequality(eps, 0.125))
-    because(Equality(eps**2 * np.maximum(64 * n, V), n))
+    because(Inequality(0.69, n), Equality(eps, Prod(N).rate(V)), _rate(V, n, eps))
     because(one_round(w[:-1], V[:-1], eps[:-1], r, m, n, w[1:], V[1:], eps[1:]))
     because(balance(mass, mass.sum(axis=1), p, loss), Equality(r, inner(p, loss)[:, None] - loss))
     because(Equality(mass * r, mass * (inner(p, loss)[:, None] - loss)))

@@ -49,7 +49,7 @@ WAITS = Reals(n, 0, inf)
 def meta(f: Any, waits: Array, **inputs: Any) -> list[Inequality]:
     algorithm = Anytime(**inputs, waits=np.floor(waits))
     return of_the_mixture(
-        algorithm, f, functools.partial(by_lemma_9, waits=algorithm.mixer().prod.waits)
+        algorithm, f, functools.partial(by_lemma_9, waits=algorithm.prod(2 * len(waits) + 1).waits)
     )
 
 

@@ -47,7 +47,8 @@ class Question:
 
     def _fact(self, p: Formula, relation: str) -> str:
         """Polynomials are multiplied by the positive atoms that they divide by."""
-        lifts = {a: -min(0, *(dict(m).get(a, 0) for m in p.terms)) for a in p.atoms}
+        atoms = () if self.linear else p.atoms
+        lifts = {a: -min(0, *(dict(m).get(a, 0) for m in p.terms)) for a in atoms}
         terms = []
         for monomial, c in p.terms.items():
             if self.linear:

@@ -237,9 +237,9 @@ class Formula:
 
 
 def formula(value: "Formula | Atom | int | fmpq") -> Formula:
-    if type(value) is Formula:
+    if isinstance(value, Formula):
         return value
-    return value.alone if type(value) is Atom else Formula({(): fmpq(value)})
+    return value.alone if isinstance(value, Atom) else Formula({(): fmpq(value)})
 
 
 def added(parts: Iterable[Formula]) -> Formula:

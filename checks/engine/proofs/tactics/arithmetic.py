@@ -14,7 +14,7 @@ from checks.engine.proofs.kernel.definitions import cleared, definition, gap, pi
 from checks.engine.proofs.kernel.rules import Theorem, assume, combine, discharge, resolve
 from checks.engine.proofs.kernel.statements import Fact, that
 from checks.engine.proofs.kernel.terms import Atom, Formula, Monomial, formula, term
-from checks.engine.proofs.tactics.canonical import Expanding
+from checks.engine.proofs.tactics.canonical import Canonical, Expanding
 from checks.engine.proofs.tactics.context import Context, Shared, scaled, tightened
 from checks.engine.proofs.tactics.logarithms import about_logarithms, between_logarithms
 from checks.engine.proofs.tactics.problem import Problem
@@ -140,6 +140,14 @@ def as_they_stand(context: Context, theorems: list[Theorem]) -> Theorem | None:
     units = signed_units(theorems[1:])
     more = multiples(theorems[0].fact.formula, units, 40)[len(units) :]
     return context.shared.ask([*theorems, *more], linear=True).contradiction if more else None
+
+
+def once_expanded(
+    context: Context, canonical: Canonical, theorems: list[Theorem]
+) -> Theorem | None:
+    """The same in a `canonical` form, with the goal's squares multiplied out too."""
+    expanding = Expanding(canonical.context, canonical.style)
+    return context.shared.ask([*theorems, expanding(theorems[0])], linear=True).contradiction
 
 
 def linearly(problem: Problem, most: int = 0) -> Theorem | None:

@@ -19,7 +19,7 @@ from checks.engine.proofs.tactics.context import Context, within_budget
 from checks.engine.proofs.tactics.strategy import LIGHT, THOROUGH, Prover
 from checks.engine.proofs.translation.paths import State
 
-_OPERATIONS = 40_000
+_OPERATIONS = 80_000
 """For each guess."""
 Guess = tuple[Ranges, Fact, int]
 

@@ -43,8 +43,8 @@ def _two_factors(p: Formula) -> tuple[Formula, Formula] | None:
             return term([(atom, one)]), term([(atom, n - one), *others])
         return (p, formula(atom)) if n < 0 else None
     spend(100)
-    (first, n), *others = factorised(rest)
-    parts = [first, math.prod((factor**k for factor, k in others), start=first ** (n - 1))]
+    (first, n), *later = factorised(rest)
+    parts = [first, math.prod((factor**k for factor, k in later), start=first ** (n - 1))]
     if (
         (-parts[0]).sign
         or (-parts[1]).sign

@@ -156,17 +156,15 @@ class Prover:
         if (narrow := _narrowed(context, goal)) and (found := self._alone(narrow, goal)):
             return found
         early, forms = itertools.tee(_forms(widened, known))
-        for _, theorems in itertools.islice(early, 2):
-            if theorems != known and (found := arithmetic.as_they_stand(context, theorems)):
+        for canonical, theorems in itertools.islice(early, 2):
+            if found := arithmetic.once_expanded(context, canonical, theorems):
                 return by_contradiction(goal, found)
             if _is_about_objects(goal) and (case := _own_case(context, theorems[0])):
                 return context.cases(case, goal, lambda inner, _: self.fact(inner, goal, depth))
         for canonical, theorems in forms:
-            problem = _completed(canonical, theorems, known)
-            found = self._by_definition(problem)
-            if found := found or numbers.cheaply(problem):
+            problems.append(problem := _completed(canonical, theorems, known))
+            if found := self._by_definition(problem) or numbers.cheaply(problem):
                 return by_contradiction(goal, found)
-            problems.append(problem)
         if depth == 0 and (signs := list(self._signs_of_divisors(context, problems[-1].goal))):
             return self.fact(context.plus(*signs), goal)
         is_thorough = self.effort == THOROUGH and not _is_about_objects(goal)
@@ -182,6 +180,10 @@ class Prover:
             for side in (1, -1):
                 if found := self.fact(context, Fact(goal.formula * side, ">"), depth):
                     return context.plus(found).quick(goal)
+        if goal.relation == "==" and is_thorough:
+            above = self.fact(context, Fact(goal.formula), depth)
+            below = above and self.fact(context, Fact(-goal.formula), depth)
+            return below and above and Prover(AT_SIGHT).fact(context.holding([above, below]), goal)
         for problem in problems[::-1] if is_thorough else ():
             if found := numbers.thoroughly(problem):
                 return by_contradiction(goal, found)

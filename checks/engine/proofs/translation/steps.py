@@ -5,7 +5,7 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
-from checks.engine.inequality import Applied, Mistake, as_inequalities
+from checks.engine.inequality import Applied, Equality, Inequality, Mistake, as_inequalities
 from checks.engine.inputs.arrays import Array
 from checks.engine.inputs.built import Built
 from checks.engine.inputs.scalars import Choice
@@ -22,7 +22,8 @@ class Citation:
     """A `claim` at some arguments, for each position in the `ranges`, `unless` something holds.
 
     `values` has each argument's entry at the kernel's slots, and its shape. `states` has the entry
-    and the number of axes of the states that were given for the claim's recurrences, and `own` and `roots` are the caller's.
+    and the number of axes of the states that were given for the claim's recurrences. `own` and
+    `roots` are the caller's.
     """
 
     claim: Any
@@ -56,7 +57,9 @@ def because(*steps: Any) -> None:
 
 
 def _offer(step: Any, path: Path | None, line: int) -> None:
-    if isinstance(step, list | tuple):
+    if type(step) is Equality and len(step) == 2:
+        _note(step[0], "==", path, line)
+    elif isinstance(step, list | tuple):
         for each in step:
             _offer(each, path, line)
     elif isinstance(step, Applied):
@@ -65,9 +68,14 @@ def _offer(step: Any, path: Path | None, line: int) -> None:
             _cite(step, path, line)
     else:
         for inequality in as_inequalities(step):
-            for ranges, lhs, rhs in general_sides(inequality) if path else ():
-                over = [k for k, length in ranges if k in (rhs - lhs).free or length.sign < 2]
-                path.note("step", Fact(rhs - lhs), f"the step on line {line} holds", over)  # type: ignore[union-attr]
+            _note(inequality, ">=", path, line)
+
+
+def _note(inequality: Inequality, relation: str, path: Path | None, line: int) -> None:
+    if path is not None:
+        for ranges, lhs, rhs in general_sides(inequality):
+            over = [k for k, length in ranges if k in (rhs - lhs).free or length.sign < 2]
+            path.note("step", Fact(rhs - lhs, relation), f"the step on line {line} holds", over)
 
 
 def _cite(call: Applied, path: Path, line: int) -> None:

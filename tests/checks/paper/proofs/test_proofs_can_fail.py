@@ -16,9 +16,10 @@ BY_NAME = {claim.name: claim for claim in CLAIMS}
 KINDS = ("convex", "strongly-convex", "exp-concave")
 
 
-def obstacle(claim):
-    """None if there is a proof."""
-    with quietly():
+def obstacle(claim, operations=None):
+    """None if there is a proof. Fewer `operations` end a hopeless attempt sooner."""
+    with quietly(), pytest.MonkeyPatch.context() as patch:
+        patch.setitem(derivation.OPERATIONS, "quick", operations or derivation.OPERATIONS["quick"])
         found = derivation.lemma(claim, "quick")
     return str(found) if isinstance(found, Stopped) else None
 
@@ -33,7 +34,6 @@ def again(monkeypatch):
     assert [obstacle(case(kind)) for kind in KINDS] == [None] * 3
     known = weakref.WeakKeyDictionary(derivation._LEMMAS)
     monkeypatch.setattr(derivation, "_LEMMAS", known)
-    monkeypatch.setitem(derivation.OPERATIONS, "quick", 70_000)
 
     def forget(*claims):
         for claim in claims:
@@ -75,39 +75,29 @@ def without_the_adaptive_step(self):
 
 
 BANK = ensemble.Bregman.bank
-CHANGES = {
-    "mixer": [(without_hope, "convex", "surprise|one-gradient/convex")],
-    "bank": [
-        (without_the_adaptive_step, "convex", "lem:convex-base"),
-        (without_inverse_time, "strongly-convex", "lem:str-convex-base"),
-        (without_newton, "exp-concave", "lem:exp-concave-base"),
-    ],
-}
+IN_THE_ENSEMBLE = [
+    ("mixer", without_hope, "convex", "one-gradient/convex"),
+    ("bank", without_the_adaptive_step, "convex", "lem:convex-base"),
+    ("bank", without_inverse_time, "strongly-convex", "lem:str-convex-base"),
+    ("bank", without_newton, "exp-concave", "lem:exp-concave-base"),
+]
+IN_A_LEMMA = [
+    (algorithms.Prod, "learn", without_the_square, prod.lemma_8, "prod/round"),
+    (algorithms.OMD, "decide", without_a_hint, descent.lemma_21, "descent/round"),
+    (parts, "convex_constant", lambda G, D, kappa: 5 * D * G**2, descent.lemma_21, "inequality"),
+]
 
 
-@pytest.mark.slow
 def test_theorem_4_needs_each_part(again, monkeypatch):
-    """One test, so that one process proves the lemmas."""
-    for name, changes in CHANGES.items():
-        for change, lost, where in changes:
-            with monkeypatch.context() as patch:
-                patch.setattr(ensemble.Bregman, name, change)
-                again(theorem_4.meta, *map(case, KINDS))
-                assert any(f"hypothesis of {w}" in obstacle(case(lost)) for w in where.split("|"))
-                assert obstacle(case(KINDS[KINDS.index(lost) - 1])) is None
-
-    for owner, name, change, lemma, where in [
-        (algorithms.Prod, "learn", without_the_square, prod.lemma_8, "prod/round"),
-        (algorithms.OMD, "decide", without_a_hint, descent.lemma_21, "descent/round"),
-        (
-            parts,
-            "convex_constant",
-            lambda G, D, kappa: 5 * D * G**2,
-            descent.lemma_21,
-            "inequality",
-        ),
-    ]:
+    """It is one test, so that one process proves the lemmas."""
+    for name, change, lost, where in IN_THE_ENSEMBLE:
+        with monkeypatch.context() as patch:
+            patch.setattr(ensemble.Bregman, name, change)
+            again(theorem_4.meta, *map(case, KINDS))
+            assert obstacle(case(KINDS[KINDS.index(lost) - 1])) is None
+            assert f"hypothesis of {where}" in obstacle(case(lost), 60_000)
+    for owner, name, change, lemma, where in IN_A_LEMMA:
         with monkeypatch.context() as patch:
             patch.setattr(owner, name, change)
             again(lemma)
-            assert where in obstacle(lemma)
+            assert where in obstacle(lemma, 100_000)

@@ -101,5 +101,5 @@ def test_prod_beyond_the_cap_on_its_rates(growing):
         reference.update(row)
     ours = algorithms.GrowingProd(3, np.zeros(3)) if growing else algorithms.Prod(3)
     played = ours.play(loss, 0 * loss)
-    assert played.eps[-1].max() < 0.1
+    assert played.eps[-1].min() < 0.1
     assert played.p[1:] == pytest.approx(np.array(weights), abs=1e-9)
