@@ -296,18 +296,19 @@ EQUATIONS = {
     "eq:FT cvx": "Eq. (D.7)",
 }
 
-SUBSTANCE, HYPOTHESIS, TYPO = "substance", "missing hypothesis", "typo"
+UPDATE, HYPOTHESIS, TYPO = "slip in an update rule", "missing hypothesis", "typo"
 # How serious each false statement or step is. A false case of a theorem has the theorem's grade.
 GRADES = {
-    "thm:unigrad-correct": SUBSTANCE,
-    "thm:unigrad-correct-1grad": SUBSTANCE,
-    "cor:FT-WT-Correct": SUBSTANCE,
-    "thm:SEA-correct": SUBSTANCE,
-    "thm:game": SUBSTANCE,
-    "thm:unigrad-correct/centring": SUBSTANCE,
-    "lem:smooth-relax": SUBSTANCE,
+    "thm:unigrad-correct": UPDATE,
+    "thm:unigrad-correct-1grad": UPDATE,
+    "cor:FT-WT-Correct": UPDATE,
+    "thm:SEA-correct": UPDATE,
+    "thm:game": UPDATE,
+    "thm:unigrad-correct/centring": UPDATE,
+    "lem:optimistic-mlprod": UPDATE,
     "lem:universal-optimism": HYPOTHESIS,
     "lem:two-layer-MsMwC": HYPOTHESIS,
+    "lem:smooth-relax": HYPOTHESIS,
     "lem:anytime-optimistic-mlprod": HYPOTHESIS,
     "lem:tune-eta-1": HYPOTHESIS,
     "lem:tune-eta-2": HYPOTHESIS,
@@ -316,7 +317,6 @@ GRADES = {
     "thm:unigrad-correct-1grad/cancellation": HYPOTHESIS,
     "outside/newton-variation": HYPOTHESIS,
     "eq:self-bounding/restricted": HYPOTHESIS,
-    "lem:optimistic-mlprod": TYPO,
     "thm:unigrad-correct/constants": TYPO,
     "thm:unigrad-correct/kappa": TYPO,
     "thm:SEA-correct/constants": TYPO,

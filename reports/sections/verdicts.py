@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from checks.paper.statements import GRADES, SUBSTANCE, erratum_of, repair_of
+from checks.paper.statements import GRADES, UPDATE, erratum_of, repair_of
 from reports.page.blocks import Block, Claims, Figure, Heading, Paragraph, ResultTable, Section
 from reports.sections.dependencies import draw_dependencies
 from reports.statements import MEANINGS, grouped, tally
@@ -54,9 +54,9 @@ def section(part: Json) -> Section:
             f" Of its {counted(len(printed), 'numbered statement')} as printed, {tally(printed)}."
         )
     if serious := [
-        c["number"] for c in printed if c["verdict"] == "refuted" and _grade(c) == SUBSTANCE
+        c["number"] for c in printed if c["verdict"] == "refuted" and _grade(c) == UPDATE
     ]:
-        headline += f" False in substance: {', '.join(serious)}."
+        headline += f" False through a slip in an update rule: {', '.join(serious)}."
     if repairs := [claim for claim in claims if claim["kind"] == "repair"]:
         headline += f" Of the {counted(len(repairs), 'repair')}, {tally(repairs)}."
     if unexpected:

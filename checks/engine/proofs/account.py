@@ -170,7 +170,8 @@ def written(claim: Claim, derivation: Derivation, effort: str) -> tuple[str, Pro
     phrase = (
         f"in each of {count} cases " * (count > 1) + f"by {'; '.join(_methods(derivation, used))}"
     )
-    phrase += f". It cites {', '.join(claims)}" if claims else ""
+    own = {step.claim.name for case in cases for step in case.steps if step.claim}
+    phrase += f". It cites {', '.join(c for c in claims if c in own)}" if claims else ""
     phrase += f". It takes as known {'; '.join(axioms)}" if axioms else ""
     rests_on = (*claims, *axioms, *([Z3] if Z3 in sources else []), ARB)
     return phrase, Proof("\n".join(lines), tuple(steps), rests_on)

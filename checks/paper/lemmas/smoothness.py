@@ -62,7 +62,10 @@ def _cocoercive(f: Any, L: Any, x: Array, y: Array) -> Inequality:
 def cocoercive_if_convex(
     direction: str, smooth: Any, convex: Any, L: float, x: Array, y: Array
 ) -> Inequality:
-    """Proposition 1 for every convex f. It needs no repair: the name is kept for its users."""
+    """Proposition 1 for every convex f. Its "only if" is a textbook fact, which is taken as known.
+
+    It needs no repair: the name is kept for its users.
+    """
     if direction == "only if":
         return _cocoercive(smooth, L, x, y)
     assume([_cocoercive(convex, L, x, y), _cocoercive(convex, L, y, x)])

@@ -61,8 +61,8 @@ def test_the_report_grades_each_erratum_as_the_code_does():
         name: GRADES[erratum_of(name)] for name in FALSE
     }
     assert all(row["Repair"] != "–" for row in table.rows)
-    serious = "Theorem 1, Theorem 3, Corollary 1, Theorem 5, Theorem 7, Lemma 7"
-    assert f"False in substance: {serious}." in made.headline
+    serious = "Theorem 1, Theorem 3, Corollary 1, Theorem 5, Theorem 7, Lemma 8"
+    assert f"False through a slip in an update rule: {serious}." in made.headline
 
 
 @pytest.mark.parametrize("false", [c for c in requirements.VARIANTS if c.about.examples], ids=str)
