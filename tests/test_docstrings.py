@@ -7,6 +7,7 @@ import re
 
 import pytest
 
+from checks import Claim
 from tests.test_promises import listed
 from unigrad.common.user_files import PACKAGES
 
@@ -44,7 +45,7 @@ def public_callables():
             for attribute, method in inspect.getmembers(thing, inspect.isroutine):
                 if ours(method) and not attribute.startswith("_"):
                     found[f"{path}.{attribute}"] = arguments(method), inspect.getdoc(method) or ""
-        elif callable(thing):
+        elif callable(thing) and not isinstance(thing, Claim):  # A claim shows its statement.
             found[path] = arguments(thing), inspect.getdoc(thing) or ""
     return {path: entry for path, entry in found.items() if entry[0]}
 

@@ -12,7 +12,7 @@ from unigrad.base.bank import CONVEX, STRONGLY_CONVEX
 from unigrad.methods.banks import Setting, anytime_pool, pool
 
 
-class Sizes(NamedTuple):
+class Parameters(NamedTuple):
     """The paper's G, D, κ and d. Prod's regret is at most C√Σ(r − m)² + `C2`, in units of 2GD."""
 
     G: Any
@@ -23,7 +23,9 @@ class Sizes(NamedTuple):
     C2: Any
 
 
-def with_true_gradients(kind: str, sizes: Sizes, L: Any, V: Any, curvature: Any, a: Any) -> Any:
+def with_true_gradients(
+    kind: str, sizes: Parameters, L: Any, V: Any, curvature: Any, a: Any
+) -> Any:
     """Theorem 2, through a learner whose guess `a` is at most half the `curvature`."""
     G, D, kappa, d, C, C2 = sizes
     if kind == CONVEX:
@@ -38,7 +40,7 @@ def with_true_gradients(kind: str, sizes: Sizes, L: Any, V: Any, curvature: Any,
     return 2 * G * D * C2 + meta + base
 
 
-def with_surrogates(kind: str, sizes: Sizes, driver: Driver, a: Any, L: Any = 0) -> Any:
+def with_surrogates(kind: str, sizes: Parameters, driver: Driver, a: Any, L: Any = 0) -> Any:
     """Theorem 4's analysis for any driver. On exp-concave losses, it needs aGD ≤ 1/8 too.
 
     Only a driver with a peak needs L.
@@ -57,7 +59,7 @@ def with_surrogates(kind: str, sizes: Sizes, driver: Driver, a: Any, L: Any = 0)
     return 2 * G * D * C2 + meta + base
 
 
-def _sizes(setting: Setting, rounds: Any) -> tuple[Sizes, list[float]]:
+def _sizes(setting: Setting, rounds: Any) -> tuple[Parameters, list[float]]:
     """And the pool of guesses."""
     if setting.horizon is None:
         guesses = anytime_pool(int(np.max(rounds)))
@@ -66,7 +68,7 @@ def _sizes(setting: Setting, rounds: Any) -> tuple[Sizes, list[float]]:
         guesses = pool(setting.horizon)
         meta = parts.prod_constants(2 * len(guesses) + 1, rounds)
     domain, kappa = setting.domain, setting.constants.kappa
-    return Sizes(setting.lipschitz, domain.diameter, kappa, domain.dim, *meta), guesses
+    return Parameters(setting.lipschitz, domain.diameter, kappa, domain.dim, *meta), guesses
 
 
 def multi_gradient(setting: Setting, kind: str, curvature: float, V: float) -> Iterator[Any]:

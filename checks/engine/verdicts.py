@@ -19,7 +19,7 @@ from checks.engine.claims import Claim
 from checks.engine.inequality import ASSUMED
 from checks.engine.judge import Found, quietly
 from checks.engine.numbers.evaluation import Stopped
-from checks.engine.proofs.attempts import Outcome, by_the_provers, ordinary_case, proof_verdict
+from checks.engine.proofs.attempts import Upshot, by_the_provers, ordinary_case, proof_verdict
 from checks.engine.proofs.derivation import lemma
 from checks.engine.result import Result, Verdict, brief
 from checks.engine.search import remarks
@@ -161,7 +161,7 @@ def decide(claim: Claim, settings: dict[str, Any], stored: list[dict[str, Any]])
             for values in known:
                 if ledger.witness is None:
                     ledger.examine(values, doubt=not claim.about.cases)
-        proof = Outcome(Verdict.HOLDS)
+        proof = Upshot(Verdict.HOLDS)
         if ledger.witness is None:
             search(ledger, rng)
             if ledger.unbroken and not claim.about.cases:
@@ -194,7 +194,7 @@ def _running(claim: Claim) -> Iterator[dict[Claim, None]]:
 
 
 def _with_lemmas(
-    result: Result, outcome: Outcome, assumed: dict[Claim, None], settings: dict[str, Any]
+    result: Result, outcome: Upshot, assumed: dict[Claim, None], settings: dict[str, Any]
 ) -> Result:
     """With its proof, and with a sentence on each claim that it uses and that has no proof."""
     proof, message = (

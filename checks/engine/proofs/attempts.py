@@ -36,7 +36,7 @@ class Attempt(NamedTuple):
     lemma: Claim | None = None
 
 
-class Outcome(NamedTuple):
+class Upshot(NamedTuple):
     """What the attempt adds to a search that found no violation."""
 
     verdict: Verdict
@@ -48,25 +48,25 @@ class _Broken(BaseException):
     """A case that the proof came upon speaks against the claim."""
 
 
-def proof_verdict(ledger: Ledger) -> Outcome:
+def proof_verdict(ledger: Ledger) -> Upshot:
     """For a claim that the search could not break."""
     claim, closest, note = ledger.claim, ledger.closest, ""
     automatic = claim.about.cases is None if claim.about.prove is None else claim.about.prove
     if closest is not None and (automatic or claim.about.proof is not None):
         ledger.judge.is_repeatable(closest.values)
     if not ledger.judge.deterministic:
-        return Outcome(Verdict.HOLDS, f" No proof was tried, because {UNREPEATABLE}.")
+        return Upshot(Verdict.HOLDS, f" No proof was tried, because {UNREPEATABLE}.")
     if claim.about.proof is not None and closest is not None:
         verdict, note = _by_its_own_proof(claim.about.proof)
         if verdict is not Verdict.HOLDS:
-            return Outcome(verdict, note)
+            return Upshot(verdict, note)
     if not automatic:
-        return Outcome(Verdict.HOLDS, note)
+        return Upshot(Verdict.HOLDS, note)
     found = by_the_provers(ledger, closest)
     return found._replace(note=note + found.note) if found.verdict is Verdict.HOLDS else found
 
 
-def by_the_provers(ledger: Ledger, closest: Found | None) -> Outcome:
+def by_the_provers(ledger: Ledger, closest: Found | None) -> Upshot:
     """The cases that a proof runs go into the ledger, where one of them may be a witness."""
     claim = ledger.claim
 
@@ -82,22 +82,22 @@ def by_the_provers(ledger: Ledger, closest: Found | None) -> Outcome:
     except _Broken as broken:
         # The ledger has the case, and it decides the verdict.
         reason = broken.__context__
-        return _unproved(claim, reason) if isinstance(reason, Unproved) else Outcome(Verdict.HOLDS)
+        return _unproved(claim, reason) if isinstance(reason, Unproved) else Upshot(Verdict.HOLDS)
     except Exception as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
-        return Outcome(
+        return Upshot(
             Verdict.INCONCLUSIVE,
             f"No violation was found, but then a prover failed with {type(error).__name__}: "
             f"{error} ({PurePath(frame.filename).name}, line {frame.lineno}). That is a bug in "
             "unigrad, and not in the claim. About(prove=False) leaves the provers out.",
         )
     if attempt.proof:
-        return Outcome(Verdict.PROVED, f"Shown for the whole range {attempt.account}.", attempt)
-    return Outcome(Verdict.HOLDS, f" No proof was found: {attempt.account}.", attempt)
+        return Upshot(Verdict.PROVED, f"Shown for the whole range {attempt.account}.", attempt)
+    return Upshot(Verdict.HOLDS, f" No proof was found: {attempt.account}.", attempt)
 
 
-def _unproved(claim: Claim, reason: Unproved) -> Outcome:
-    return Outcome(
+def _unproved(claim: Claim, reason: Unproved) -> Upshot:
+    return Upshot(
         Verdict.HOLDS, f" No proof was found: {reason}{account.what_is_left(claim, reason)}."
     )
 

@@ -16,13 +16,13 @@ from checks.engine.numbers.evaluation import Evaluation, Stopped, current, runni
 from checks.engine.proofs.atoms import within
 from checks.engine.proofs.kernel.rules import Theorem, assume
 from checks.engine.proofs.kernel.statements import Statement
-from checks.engine.proofs.kernel.terms import WORKSPACE, Workspace
+from checks.engine.proofs.kernel.terms import SCRATCH, Scratch
 from checks.engine.proofs.tactics import citing, invariants
 from checks.engine.proofs.tactics.context import Context, Shared
 from checks.engine.proofs.tactics.strategy import AT_SIGHT, Prover, Stuck
 from checks.engine.proofs.translation.cases import Discrete, Key, discrete_parts
 from checks.engine.proofs.translation.library import intercept
-from checks.engine.proofs.translation.paths import GIVEN, Event, Path, State
+from checks.engine.proofs.translation.paths import GIVEN, Component, Event, Path
 from checks.engine.proofs.translation.steps import Citation
 from checks.engine.proofs.translation.symbols import Symbol
 from checks.engine.proofs.translation.tracing import paths
@@ -77,12 +77,12 @@ def on_symbols(claim: Claim, operations: int) -> Iterator[Evaluation]:
     run = Evaluation(
         operations, covering=True, kind=Symbol, home=claim.package, intercept=intercept
     )
-    token = WORKSPACE.set(Workspace(spend, {}))
+    token = SCRATCH.set(Scratch(spend, {}))
     try:
         with running(run, 128):
             yield run
     finally:
-        WORKSPACE.reset(token)
+        SCRATCH.reset(token)
 
 
 def derive(claim: Claim, near: Any, effort: str) -> Derivation:
@@ -159,7 +159,7 @@ class _Walk:
         self.given: list[Statement] = []
         self.steps: list[Step] = []
         self.checked: list[Theorem] = []
-        self.pending: list[tuple[Context, list[State]]] = []
+        self.pending: list[tuple[Context, list[Component]]] = []
         """The recurrences whose invariants have not been needed yet."""
 
     def theorems(self) -> tuple[list[Theorem], list[Step], list[Theorem]]:
@@ -236,7 +236,7 @@ class _Walk:
         self.checked += [theorem] * (event.role != "step")
         return theorem
 
-    def _states(self, states: list[State]) -> None:
+    def _states(self, states: list[Component]) -> None:
         for state in states:
             first, step = map(assume, state.definition)
             self.context.shared.updates[state.unknown] = first, step

@@ -15,7 +15,7 @@ from unigrad.arrays import Array
 from unigrad.meta.prod import ANYTIME_FLOOR, CAP
 
 
-class Learner(NamedTuple):
+class BaseState(NamedTuple):
     """x̂_t, the last gradient, and what the step size is made from."""
 
     anchor: Any
@@ -32,28 +32,28 @@ class OMD:
     kappa: Any
     trust: Any
 
-    def decide(self, state: Learner, t: Any) -> Any:
+    def decide(self, state: BaseState, t: Any) -> Any:
         return self.descend(state, self.trust * state.last, t)
 
-    def learn(self, state: Learner, g: Array, t: Any) -> Learner:
-        return Learner(self.descend(state, g, t), g, self.adapt(state, g, t))
+    def learn(self, state: BaseState, g: Array, t: Any) -> BaseState:
+        return BaseState(self.descend(state, g, t), g, self.adapt(state, g, t))
 
-    def descend(self, state: Learner, direction: Array, t: Any) -> Any:
+    def descend(self, state: BaseState, direction: Array, t: Any) -> Any:
         return self.X.project(state.anchor - direction / self.stiffness(state.memory, t))
 
     def stiffness(self, memory: Any, t: Any) -> Any:
         """1/η_t."""
 
-    def adapt(self, state: Learner, g: Array, t: Any) -> Any:
+    def adapt(self, state: BaseState, g: Array, t: Any) -> Any:
         return state.memory
 
-    def start(self) -> Learner:
-        return Learner(self.centre, 0 * self.centre, 0)
+    def start(self) -> BaseState:
+        return BaseState(self.centre, 0 * self.centre, 0)
 
-    def play(self, gradient: Any, rows: Any) -> tuple[Any, Learner]:
+    def play(self, gradient: Any, rows: Any) -> tuple[Any, BaseState]:
         """The decisions and the states, where `gradient(row, x)` is a round's gradient at x."""
 
-        def step(state: tuple[Any, Learner], row: Any, t: Any) -> tuple[Any, Learner]:
+        def step(state: tuple[Any, BaseState], row: Any, t: Any) -> tuple[Any, BaseState]:
             x = self.decide(state[1], t)
             g = gradient(row, x)
             return Played(x, self.learn(state[1], g, t))
@@ -64,11 +64,11 @@ class OMD:
 
 class Played(NamedTuple):
     x: Any
-    learner: Learner
+    learner: BaseState
 
 
 @dataclass
-class AdaptiveDescent(OMD):
+class AdaptiveUpdate(OMD):
     """Lemma 21: η_t = min(D / √(1 + V̄_{t−1}), 1/κ). Its memory is V̄."""
 
     D: Any
@@ -76,12 +76,12 @@ class AdaptiveDescent(OMD):
     def stiffness(self, memory: Any, t: Any) -> Any:
         return np.maximum(np.sqrt(1 + memory) / self.D, self.kappa)
 
-    def adapt(self, state: Learner, g: Array, t: Any) -> Any:
+    def adapt(self, state: BaseState, g: Array, t: Any) -> Any:
         return state.memory + np.minimum(t - 1, 1) * squared(g - state.last)
 
 
 @dataclass
-class InverseRootDescent(OMD):
+class InverseRootUpdate(OMD):
     """For Proposition 2: η_t = `first` / √t."""
 
     first: Any
@@ -91,7 +91,7 @@ class InverseRootDescent(OMD):
 
 
 @dataclass
-class InverseTimeDescent(OMD):
+class InverseTimeUpdate(OMD):
     """Lemma 19: η_t = 2 / (κ + at), for the guess `a`."""
 
     a: Any
@@ -101,22 +101,22 @@ class InverseTimeDescent(OMD):
 
 
 @dataclass
-class NewtonStep(OMD):
+class NewtonUpdate(OMD):
     """Lemma 20 and Eq. (2.4). Its memory is U_t = (κ + aG²/2) I + (a/2) Σ_{s<t} ∇_s ∇_sᵀ."""
 
     a: Any
     G: Any
 
-    def descend(self, state: Learner, direction: Array, t: Any) -> Any:
+    def descend(self, state: BaseState, direction: Array, t: Any) -> Any:
         U = state.memory
         return self.X.project(state.anchor - np.linalg.solve(U, direction[..., None])[..., 0], U)
 
-    def adapt(self, state: Learner, g: Array, t: Any) -> Any:
+    def adapt(self, state: BaseState, g: Array, t: Any) -> Any:
         return state.memory + (self.a / 2 * g)[..., :, None] * g[..., None, :]
 
-    def start(self) -> Learner:
+    def start(self) -> BaseState:
         ridge = self.kappa + self.a * self.G**2 / 2 + 0 * self.centre
-        return Learner(self.centre, 0 * self.centre, ridge[..., None] * np.eye(ridge.shape[-1]))
+        return BaseState(self.centre, 0 * self.centre, ridge[..., None] * np.eye(ridge.shape[-1]))
 
 
 class Experts(NamedTuple):
@@ -130,7 +130,7 @@ class Experts(NamedTuple):
 
 
 @dataclass
-class Prod:
+class ProdUpdate:
     """Optimistic-Adapt-ML-Prod over N experts: Eq. (4.5) with its square, and Eq. (4.7)."""
 
     N: Any
@@ -174,7 +174,7 @@ class Prod:
 
 
 @dataclass
-class GrowingProd(Prod):
+class GrowingProdUpdate(ProdUpdate):
     """Eqs. (6.12) and (6.13). Expert i sits out the first `waits[i]` rounds, and expert 0 none."""
 
     waits: Array

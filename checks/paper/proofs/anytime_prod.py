@@ -1,12 +1,12 @@
 """Lemma 9: the regret of Prod when experts join late. The steps are those of Lemma 8."""
 
-from math import inf
+from math import e, inf
 from typing import Any
 
 import numpy as np
 
 from checks import Chain, Equality, Inequality, Real, Reals, assume, because, claim
-from checks.paper.proofs.algorithms import GrowingProd
+from checks.paper.proofs.algorithms import GrowingProdUpdate
 from checks.paper.proofs.common import (
     ANY,
     POSITIVE,
@@ -64,7 +64,7 @@ def one_round(
     assume([eps**2 * (5 + V) == 1, new**2 * (5 + new_V) == 1])
     because(rates(V, a, eps, new), Chain(-0.5, x, 0.5), logarithm(x))
     because(potential(w, new_w, eps * m, x, 0, eps / new - 1))
-    growth = (np.log(4 + new_V) - np.log(4 + V)) / (2 * np.e)
+    growth = (np.log(4 + new_V) - np.log(4 + V)) / (2 * e)
     because(Inequality(2 * (eps / new - 1), np.log(4 + new_V) - np.log(4 + V)))
     return [
         Inequality(np.exp(new_w), np.exp(w) + eps * np.exp(w + eps * m) * r + growth),
@@ -75,7 +75,7 @@ def one_round(
 @claim("anytime-prod/last-rate", V=SIZE, T=SIZE)
 def last_rate(V: float, T: float) -> Inequality:
     assume(V <= T)
-    return Inequality((np.log(4 + V) - np.log(4)) / np.e, np.log(1 + T / 4) / np.e)
+    return Inequality((np.log(4 + V) - np.log(4)) / e, np.log(1 + T / 4) / e)
 
 
 @claim("anytime-prod/end", w=ANY, V=SIZE, eps=POSITIVE, most=Real(1, inf))
@@ -91,12 +91,12 @@ def last_credit(w: float, V: float, eps: float, most: float) -> Inequality:
 def lemma_9(waits: Array, loss: Array, m: Array) -> Inequality:
     """With |r − m| ≤ 1, each expert's regret since it joined is at most C√Σ(r − m)² + C′."""
     T, N = loss.shape
-    prod = GrowingProd(N, waits)
+    prod = GrowingProdUpdate(N, waits)
     p, r, w, V, eps = prod.play(loss, m)
     p, r, awake = p[1:], r[1:], prod.awake(np.arange(1, T + 1)[:, None])
     assume((r - m) ** 2 <= 1)
-    own, most = eps[:-1] * np.exp(w[:-1] + eps[:-1] * m), N * (1 + np.log(1 + T / 4) / (2 * np.e))
-    mass, left = awake * own, np.sum(np.exp(w) - np.log(4 + V) / (2 * np.e), axis=1)
+    own, most = eps[:-1] * np.exp(w[:-1] + eps[:-1] * m), N * (1 + np.log(1 + T / 4) / (2 * e))
+    mass, left = awake * own, np.sum(np.exp(w) - np.log(4 + V) / (2 * e), axis=1)
     because(Equality(eps**2 * (5 + V), 1))
     because(one_round(w[:-1], V[:-1], eps[:-1], r, m, w[1:], V[1:], eps[1:]))
     because(ends(mass), balance(mass, mass[:, 0] + mass[:, 1:].sum(axis=1), p, loss))

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from checks import Claim, Convex, Inequality, Integer, Reals, Size, assume, because, claim
-from checks.bounds.bregman import Sizes
+from checks.bounds.bregman import Parameters
 from checks.library import squared
 from checks.paper.lemmas.smoothness import cocoercive_if_convex
-from checks.paper.proofs.algorithms import Learner, Played
+from checks.paper.proofs.algorithms import BaseState, Played
 from checks.paper.proofs.common import ANY, POSITIVE, SIZE, VECTOR, T, d, inner, result
 from checks.paper.proofs.descent import SETTING
-from checks.paper.proofs.ensemble import Bregman, State
+from checks.paper.proofs.ensemble import Bregman, EnsembleState
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
 
@@ -48,7 +48,7 @@ _EXAMPLE: dict[str, Any] = {
 """It meets all the hypotheses, which chance seldom does."""
 
 
-class Case(NamedTuple):
+class LossClass(NamedTuple):
     """A class of losses. On curved ones, the guess `pool[i]` is at most half their `curvature`."""
 
     kind: str
@@ -73,35 +73,37 @@ def cases(
 
 
 def _in_case(theorem: Callable[..., Any], kind: str, /, **inputs: Any) -> Any:
-    case = Case(kind, inputs.pop("curvature", 0), inputs.pop("i", 0))
+    case = LossClass(kind, inputs.pop("curvature", 0), inputs.pop("i", 0))
     if kind != CONVEX:
         assume(case.i < len(inputs["pool"]))
         assume(inputs["pool"][case.i] <= case.curvature / 2)
     return theorem(case, {name: inputs.pop(name) for name in ALGORITHM}, **inputs)
 
 
-def sizes_of(algorithm: Bregman, f: Any) -> Sizes:
+def sizes_of(algorithm: Bregman, f: Any) -> Parameters:
     meta = algorithm.mixer().prod.constants(len(f))
-    return Sizes(algorithm.G, algorithm.D, algorithm.kappa, len(algorithm.start), *meta)
+    return Parameters(algorithm.G, algorithm.D, algorithm.kappa, len(algorithm.start), *meta)
 
 
-def place_of(case: Case, algorithm: Bregman) -> Any:
+def place_of(case: LossClass, algorithm: Bregman) -> Any:
     """Which of the experts is the base learner that the case is analysed with."""
     if case.kind == CONVEX:
         return 0
     return 1 + case.i + (len(algorithm.pool) if case.kind == EXP_CONCAVE else 0)
 
 
-def learner_of(case: Case, algorithm: Bregman, run: State, s: Any = 0) -> tuple[Array, Played]:
+def learner_of(
+    case: LossClass, algorithm: Bregman, run: EnsembleState, s: Any = 0
+) -> tuple[Array, Played]:
     """That learner's points after round s, and its states as its own lemma has them."""
     own, i = run.points[s + 1 :, place_of(case, algorithm)], case.i
     state = run.convex
     if case.kind == STRONGLY_CONVEX:
-        state = Learner(run.strong.anchor[:, i], run.strong.last[:, i], run.strong.memory)
+        state = BaseState(run.strong.anchor[:, i], run.strong.last[:, i], run.strong.memory)
     elif case.kind == EXP_CONCAVE:
-        state = Learner(*(part[:, i] for part in run.newton))
+        state = BaseState(*(part[:, i] for part in run.newton))
     points = np.vstack([algorithm.X.project(algorithm.start), own])
-    return own, Played(points, Learner(*(part[s:] for part in state)))
+    return own, Played(points, BaseState(*(part[s:] for part in state)))
 
 
 def divergence(f: Any, y: Array, x: Array) -> Any:
@@ -109,7 +111,7 @@ def divergence(f: Any, y: Array, x: Array) -> Any:
     return f(y) - f(x) - inner(f.grad(x), y - x)
 
 
-def curved(case: Case, f: Any, y: Array, x: Array) -> Any:
+def curved(case: LossClass, f: Any, y: Array, x: Array) -> Any:
     """What the class says that D_f(y, x) is at least, for a curvature of 2.
 
     Exp-concavity is the paper's Definition 2, and is assumed only at these points.

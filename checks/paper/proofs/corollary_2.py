@@ -7,7 +7,7 @@ import numpy as np
 from checks import Convex, Inequality, assume, because, claim
 from checks.bounds.drivers import from_small_loss, from_variance
 from checks.library import squared
-from checks.paper.proofs.cases import Case, cases, divergence
+from checks.paper.proofs.cases import LossClass, cases, divergence
 from checks.paper.proofs.common import ANY, POSITIVE, SIZE, VECTOR, VECTORS, d, ends, moves
 from checks.paper.proofs.ensemble import Bregman
 from checks.paper.proofs.theorem_4 import analysis, meta
@@ -38,7 +38,7 @@ def _within(V: float, excess: float, L: float) -> Inequality:
 
 
 def corollary_2(
-    case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, W: float, F: float
+    case: LossClass, inputs: dict[str, Any], f: Any, v: Array, L: float, W: float, F: float
 ) -> list[Inequality]:
     """The regret of Algorithm 5 is within the explicit bound in W_T, and in the regret plus F_T."""
     algorithm = Bregman(**inputs)

@@ -23,7 +23,7 @@ from checks import (
 )
 from checks.bounds import parts
 from checks.library import squared
-from checks.paper.proofs.algorithms import AdaptiveDescent, InverseTimeDescent
+from checks.paper.proofs.algorithms import AdaptiveUpdate, InverseTimeUpdate
 from checks.paper.proofs.common import (
     ANY,
     POSITIVE,
@@ -124,7 +124,7 @@ def lemma_21(
     X: Any, D: float, start: Array, v: Array, kappa: float, g: Array, H: float
 ) -> Inequality:
     assume(squared(g) <= H**2)
-    u, learner = X.project(v), AdaptiveDescent(X, X.project(start), kappa, 1, D)
+    u, learner = X.project(v), AdaptiveUpdate(X, X.project(start), kappa, 1, D)
     x, (hat, last, V) = learner.play(lambda g, x: g, g)
     k, far, a = learner.stiffness(V, 0), squared(hat - u), squared(g - last[:-1])
     moved, room = squared(x[1:] - hat[1:]) + squared(x[1:] - hat[:-1]), k * (D**2 - far) / 2
@@ -153,7 +153,7 @@ def convex_base(
     X: Any, D: float, start: Array, v: Array, kappa: float, f: Any, G: float
 ) -> Inequality:
     """Lemma 21, with (5/2)D for 5D, κD²/2 for κD², and 5DG² for its O(1)."""
-    u, learner = X.project(v), AdaptiveDescent(X, X.project(start), kappa, 1, D)
+    u, learner = X.project(v), AdaptiveUpdate(X, X.project(start), kappa, 1, D)
     x, states = learner.play(lambda f, x: f.grad(x), f)
     x, g = x[1:], states.last[1:]
     assume(squared(g) <= G**2)
@@ -235,7 +235,7 @@ def lemma_19(
     """
     assume(squared(g) <= most)
     H = np.sqrt(most)
-    u, learner = X.project(v), InverseTimeDescent(X, X.project(start), kappa, trust, a)
+    u, learner = X.project(v), InverseTimeUpdate(X, X.project(start), kappa, trust, a)
     x, (hat, last, _) = learner.play(lambda g, x: g, g)
     t, hint = np.arange(1, len(g) + 2), trust * last[:-1]
     k, change, after = learner.stiffness(0, t), squared(g - hint), squared(x[1:] - hat[1:])
@@ -271,7 +271,7 @@ def strongly_convex_base(
     X: Any, D: float, start: Array, v: Array, kappa: float, f: Any, lam: float, G: float
 ) -> Inequality:
     """Lemma 19, with (4G²/λ)(1 + 4 log(1 + V̄/(4G²))) + λD²/4 for its logarithm and its O(1)."""
-    u, learner = X.project(v), InverseTimeDescent(X, X.project(start), kappa, 1, lam)
+    u, learner = X.project(v), InverseTimeUpdate(X, X.project(start), kappa, 1, lam)
     x, states = learner.play(lambda f, x: f.grad(x), f)
     x, g = x[1:], states.last[1:]
     assume(squared(g) <= G**2)

@@ -9,14 +9,14 @@ from checks import any_root, assume, recurrence
 from checks.library import squared
 from checks.paper.proofs.algorithms import (
     OMD,
-    AdaptiveDescent,
+    AdaptiveUpdate,
+    BaseState,
     Experts,
-    GrowingProd,
-    InverseRootDescent,
-    InverseTimeDescent,
-    Learner,
-    NewtonStep,
-    Prod,
+    GrowingProdUpdate,
+    InverseRootUpdate,
+    InverseTimeUpdate,
+    NewtonUpdate,
+    ProdUpdate,
 )
 from unigrad.arrays import Array
 
@@ -34,7 +34,7 @@ class Meta(NamedTuple):
 class Mixer:
     """Prod on the linear losses ⟨g_t, x_{t,i}⟩ / `scale`. Only the `hopeful` get an optimism."""
 
-    prod: Prod
+    prod: ProdUpdate
     scale: Any
     hopeful: Array
 
@@ -60,14 +60,14 @@ class Mixer:
         return Meta(m, x, g, self.prod.learn(state.prod, p, points @ g / self.scale, m, t))
 
 
-class State(NamedTuple):
+class EnsembleState(NamedTuple):
     """The last round's points x_{t,i}, the meta learner, and the three kinds of base learner."""
 
     points: Any
     meta: Meta
-    convex: Learner
-    strong: Learner
-    newton: Learner
+    convex: BaseState
+    strong: BaseState
+    newton: BaseState
 
 
 def strongly_convex_surrogate(g: Array, x: Array, own: Array, a: Any) -> Any:
@@ -99,13 +99,13 @@ class Bregman:
     def bank(self) -> tuple[Any, Any, Any]:
         X, kappa, a, centre = self.X, self.kappa, self.pool[:, None], self.X.project(self.start)
         return (
-            AdaptiveDescent(X, centre, kappa, self.trust, self.D),
-            InverseTimeDescent(X, centre + 0 * a, kappa, self.trust, a),
-            NewtonStep(X, centre + 0 * a, kappa, self.trust, a, self.G),
+            AdaptiveUpdate(X, centre, kappa, self.trust, self.D),
+            InverseTimeUpdate(X, centre + 0 * a, kappa, self.trust, a),
+            NewtonUpdate(X, centre + 0 * a, kappa, self.trust, a, self.G),
         )
 
-    def prod(self, N: Any) -> Prod:
-        return Prod(N)
+    def prod(self, N: Any) -> ProdUpdate:
+        return ProdUpdate(N)
 
     def mixer(self) -> Mixer:
         N = 2 * len(self.pool) + 1
@@ -123,14 +123,14 @@ class Bregman:
             exp_concave_surrogate(f.grad(x), x, own[2], self.pool[:, None]),
         )
 
-    def play(self, f: Any) -> State:
+    def play(self, f: Any) -> EnsembleState:
         bank, mixer, n = self.bank(), self.mixer(), len(self.pool)
 
-        def step(state: State, f: Any, t: Any) -> State:
+        def step(state: EnsembleState, f: Any, t: Any) -> EnsembleState:
             points = np.vstack([base.decide(s, t) for base, s in zip(bank, state[2:], strict=True)])
             m, p, x = mixer.decide(state.meta, points, t)
             own = points[0], points[1 : n + 1], points[n + 1 :]
-            return State(
+            return EnsembleState(
                 points,
                 mixer.learn(state.meta, (m, p, x), points, self.bounded(f.grad(x)), t),
                 *(
@@ -141,7 +141,7 @@ class Bregman:
 
         centre = bank[0].centre
         starts = (base.start() for base in bank)
-        first = State(centre + np.zeros((2 * n + 1, 1)), mixer.start(centre), *starts)
+        first = EnsembleState(centre + np.zeros((2 * n + 1, 1)), mixer.start(centre), *starts)
         return recurrence(step, first, f, np.arange(1, len(f) + 1))  # type: ignore[no-any-return]
 
 
@@ -160,7 +160,7 @@ class Minimax(Bregman):
     def bank(self) -> tuple[Any, Any, Any]:
         convex, strong, newton = Bregman.bank(self)
         return (
-            InverseRootDescent(self.X, convex.centre, self.kappa, 0, self.D / self.G),
+            InverseRootUpdate(self.X, convex.centre, self.kappa, 0, self.D / self.G),
             strong,
             newton,
         )
@@ -173,13 +173,13 @@ class Late:
     base: OMD
     waits: Array
 
-    def start(self) -> Learner:
+    def start(self) -> BaseState:
         return self.base.start()
 
-    def decide(self, state: Learner, t: Any) -> Any:
+    def decide(self, state: BaseState, t: Any) -> Any:
         return self.base.decide(state, np.maximum(t - self.waits[:, None], 1))
 
-    def learn(self, state: Learner, g: Array, t: Any) -> Learner:
+    def learn(self, state: BaseState, g: Array, t: Any) -> BaseState:
         waits = self.waits[:, None]
         return self._if(
             waits <= t - 1,
@@ -189,9 +189,9 @@ class Late:
             ),
         )
 
-    def _if(self, awake: Any, old: Learner, new: Learner) -> Learner:
+    def _if(self, awake: Any, old: BaseState, new: BaseState) -> BaseState:
         """A gradient of 0 leaves the memory as it is."""
-        return Learner(
+        return BaseState(
             np.where(awake, new.anchor, old.anchor), np.where(awake, new.last, old.last), new.memory
         )
 
@@ -206,5 +206,5 @@ class Anytime(Bregman):
         convex, strong, newton = Bregman.bank(self)
         return convex, Late(strong, self.waits), Late(newton, self.waits)
 
-    def prod(self, N: Any) -> GrowingProd:
-        return GrowingProd(N, np.concatenate([np.zeros(1), self.waits, self.waits]))
+    def prod(self, N: Any) -> GrowingProdUpdate:
+        return GrowingProdUpdate(N, np.concatenate([np.zeros(1), self.waits, self.waits]))

@@ -19,7 +19,7 @@ from checks import (
     recurrence,
 )
 from checks.library import squared
-from checks.paper.proofs.algorithms import GrowingProd, Prod
+from checks.paper.proofs.algorithms import GrowingProdUpdate, ProdUpdate
 from checks.paper.proofs.anytime_prod import lemma_9
 from checks.paper.proofs.common import (
     ANY,
@@ -101,7 +101,7 @@ def _regrets(
 
 
 def _on_linear_losses(
-    prod: Prod,
+    prod: ProdUpdate,
     lemma: Any,
     points: Array,
     g: Array,
@@ -155,13 +155,13 @@ _LINEAR: dict[str, Any] = {
 
 @claim("lem:optimistic-mlprod/linear", **_LINEAR)
 def by_lemma_8(**inputs: Any) -> list[Inequality]:
-    return _on_linear_losses(Prod(len(inputs["hopeful"])), lemma_8, **inputs)
+    return _on_linear_losses(ProdUpdate(len(inputs["hopeful"])), lemma_8, **inputs)
 
 
 @claim("lem:anytime-optimistic-mlprod/linear", waits=Reals(N, 0, inf), **_LINEAR)
 def by_lemma_9(waits: Array, **inputs: Any) -> list[Inequality]:
     lemma = functools.partial(lemma_9, waits)
-    return _on_linear_losses(GrowingProd(len(waits), waits), lemma, **inputs)
+    return _on_linear_losses(GrowingProdUpdate(len(waits), waits), lemma, **inputs)
 
 
 @claim("newton/at-rest", X=ConvexSet(d), start=VECTOR, U=Symmetric(d, 0, open=True))

@@ -18,7 +18,7 @@ from checks import (
 )
 from checks.bounds import parts
 from checks.library import det1, logdet, squared
-from checks.paper.proofs.algorithms import NewtonStep
+from checks.paper.proofs.algorithms import NewtonUpdate
 from checks.paper.proofs.common import (
     ANY,
     POSITIVE,
@@ -203,7 +203,7 @@ def lemma_20(
 ) -> Inequality:
     """U is made for gradients of norm G, and they are at most H. θ is as in Lemma 19."""
     assume([squared(g) <= H**2, G <= H, H**2 <= 2 * G**2, 1 + (1 + theta) * H**2 / (2 * G**2) <= c])
-    u, learner = X.project(v), NewtonStep(X, X.project(start), kappa, trust, a, G)
+    u, learner = X.project(v), NewtonUpdate(X, X.project(start), kappa, trust, a, G)
     x, (hat, last, U) = learner.play(lambda g, x: g, g)
     hint, w, z = trust * last[:-1], x[1:] - hat[1:], x[1:] - hat[:-1]
     change, lin, potential = g - hint, inner(g, x[1:] - u), form(U, hat - u, hat - u) / 2
@@ -253,7 +253,7 @@ def exp_concave_base(
     X: Any, D: float, start: Array, v: Array, kappa: float, f: Any, alpha: float, G: float
 ) -> Inequality:
     """Lemma 20, with αG²D²/4 and the first round's G² inside the logarithm for its O(1)."""
-    u, learner = X.project(v), NewtonStep(X, X.project(start), kappa, 1, alpha, G)
+    u, learner = X.project(v), NewtonUpdate(X, X.project(start), kappa, 1, alpha, G)
     x, states = learner.play(lambda f, x: f.grad(x), f)
     x, g = x[1:], states.last[1:]
     lin = inner(g, x - u)

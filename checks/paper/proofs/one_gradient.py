@@ -12,7 +12,7 @@ import numpy as np
 
 from checks import Inequality, Real, Reals, assume, because, claim
 from checks.bounds import Driver, parts
-from checks.bounds.bregman import Sizes, with_surrogates
+from checks.bounds.bregman import Parameters, with_surrogates
 from checks.library import squared
 from checks.paper.proofs.common import (
     ANY,
@@ -95,7 +95,7 @@ def convex(
     because(
         root_absorbed(C * D, V, 1 + V, 0, 0), root_absorbed((C + 2.5) * D, 1 + V, 1 + Q, B.sum(), m)
     )
-    bound = with_surrogates(CONVEX, Sizes(G, D, kappa, len(u), C, C2), Driver(Q, m), 0)
+    bound = with_surrogates(CONVEX, Parameters(G, D, kappa, len(u), C, C2), Driver(Q, m), 0)
     return Inequality(inner(g, x - u).sum() - B.sum(), bound)
 
 
@@ -183,7 +183,9 @@ def strongly_convex(
     )
     cost = np.maximum(6 * m, 24 * a)
     because(log_absorbed(28 * H**2 / a, seen, 3 * Q, 4 * H**2, B.sum() / 2 + a * P / 16, cost))
-    bound = with_surrogates(STRONGLY_CONVEX, Sizes(G, D, kappa, len(u), C, C2), Driver(Q, m), a)
+    bound = with_surrogates(
+        STRONGLY_CONVEX, Parameters(G, D, kappa, len(u), C, C2), Driver(Q, m), a
+    )
     return Inequality(inner(g, x - u).sum() - B.sum(), bound)
 
 
@@ -256,5 +258,5 @@ def exp_concave(
     because(perturbed(g, h - g, trust), _cost(B.sum(), P, m, a, G**2))
     cost, Z = np.maximum(6 * m, 24 * a * G**2), B.sum() / 2 + a * P / 16
     because(log_absorbed(56 * d / a, seen + H**2, 3 * Q + H**2, 8 * kappa * d / a, Z, cost))
-    bound = with_surrogates(EXP_CONCAVE, Sizes(G, D, kappa, d, C, C2), Driver(Q, m), a)
+    bound = with_surrogates(EXP_CONCAVE, Parameters(G, D, kappa, d, C, C2), Driver(Q, m), a)
     return Inequality(inner(g, x - u).sum() - B.sum(), bound)

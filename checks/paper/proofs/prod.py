@@ -7,7 +7,7 @@ import numpy as np
 
 from checks import Chain, Equality, Inequality, Real, Reals, assume, because, claim
 from checks.bounds.parts import prod_constants, prod_potential
-from checks.paper.proofs.algorithms import Prod
+from checks.paper.proofs.algorithms import ProdUpdate
 from checks.paper.proofs.common import (
     ANY,
     POSITIVE,
@@ -143,12 +143,12 @@ def last_credit(w: float, V: float, eps: float, n: float, most: float) -> Inequa
 def lemma_8(loss: Array, m: Array) -> Inequality:
     """With the square in Eq. (4.5) and |r − m| ≤ 1, each regret is at most C√Σ(r − m)² + C′."""
     T, N = loss.shape
-    p, r, w, V, eps = Prod(N).play(loss, m)
+    p, r, w, V, eps = ProdUpdate(N).play(loss, m)
     p, r, n = p[1:], r[1:], np.log(N)
     assume((r - m) ** 2 <= 1)
     mass, most = eps[:-1] * np.exp(w[:-1] + eps[:-1] * m), prod_potential(n, T)
     left = np.sum(np.exp(w) + 1.006 * np.exp(-0.9 * n - 1) * np.log(eps), axis=1)
-    because(Inequality(0.69, n), Equality(eps, Prod(N).rate(V)), _rate(V, n, eps))
+    because(Inequality(0.69, n), Equality(eps, ProdUpdate(N).rate(V)), _rate(V, n, eps))
     because(one_round(w[:-1], V[:-1], eps[:-1], r, m, n, w[1:], V[1:], eps[1:]))
     because(balance(mass, mass.sum(axis=1), p, loss), Equality(r, inner(p, loss)[:, None] - loss))
     because(Equality(mass * r, mass * (inner(p, loss)[:, None] - loss)))

@@ -9,8 +9,8 @@ from checks import Convex, Inequality, Real, assume, because, claim
 from checks.bounds import Driver
 from checks.bounds.bregman import with_surrogates
 from checks.library import squared
-from checks.paper.proofs.algorithms import InverseRootDescent
-from checks.paper.proofs.cases import ALGORITHM, Case, cases, convexity, sizes_of
+from checks.paper.proofs.algorithms import InverseRootUpdate
+from checks.paper.proofs.cases import ALGORITHM, LossClass, cases, convexity, sizes_of
 from checks.paper.proofs.common import (
     POSITIVE,
     SIZE,
@@ -52,7 +52,7 @@ def descent(
 ) -> Inequality:
     """With the step D/(G√t)."""
     assume(squared(g) <= G**2)
-    u, learner = X.project(v), InverseRootDescent(X, X.project(start), kappa, 0, D / G)
+    u, learner = X.project(v), InverseRootUpdate(X, X.project(start), kappa, 0, D / G)
     x, (hat, _, _) = learner.play(lambda g, x: g, g)
     t, room = np.arange(len(g) + 1), D**2 - squared(hat - u)
     potential = G * np.sqrt(t) * (room / (2 * D) + 2 * D)
@@ -62,7 +62,7 @@ def descent(
     return Inequality(inner(g, x[1:] - u).sum(), 2.5 * G * D * np.sqrt(len(g)))
 
 
-def proposition_2(case: Case, inputs: dict[str, Any], f: Any, v: Array) -> list[Inequality]:
+def proposition_2(case: LossClass, inputs: dict[str, Any], f: Any, v: Array) -> list[Inequality]:
     """The regret of `minimax` is within Theorem 4's explicit bound with 4G²T in the place of V̄."""
     algorithm = Minimax(**inputs)
     run, X, (G, D, kappa, _, C, _) = (

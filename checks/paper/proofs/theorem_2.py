@@ -15,7 +15,7 @@ from checks.paper.lemmas.variation import variation_by_divergence as lemma_6
 from checks.paper.proofs import one_gradient
 from checks.paper.proofs.cases import (
     ALGORITHM,
-    Case,
+    LossClass,
     cases,
     curved,
     divergence,
@@ -62,7 +62,7 @@ def _cost(B: float, S: float, L: float, kappa: float) -> Inequality:
 
 
 def theorem_2(
-    case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float
+    case: LossClass, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float
 ) -> Inequality:
     """The regret of Algorithm 3 against any point of X is within the explicit bound in V_T."""
     algorithm, i = WithTrueGradients(**inputs), case.i

@@ -11,7 +11,7 @@ from checks.bounds.drivers import from_variation
 from checks.paper.proofs import one_gradient
 from checks.paper.proofs.cases import (
     ALGORITHM,
-    Case,
+    LossClass,
     cases,
     curved,
     divergence,
@@ -24,7 +24,7 @@ from checks.paper.proofs.common import SIZE, T, d, moves
 from checks.paper.proofs.descent import lemma_19, lemma_21
 from checks.paper.proofs.ensemble import (
     Bregman,
-    State,
+    EnsembleState,
     exp_concave_surrogate,
     strongly_convex_surrogate,
 )
@@ -40,7 +40,13 @@ def meta(f: Any, **inputs: Any) -> list[Inequality]:
 
 
 def analysis(
-    case: Case, algorithm: Bregman, run: State, f: Any, v: Array, *drivers: Driver, s: Any = 0
+    case: LossClass,
+    algorithm: Bregman,
+    run: EnsembleState,
+    f: Any,
+    v: Array,
+    *drivers: Driver,
+    s: Any = 0,
 ) -> list[Inequality]:
     """The regret after round s is within the bound of each of the `drivers`, if that bounds V̄."""
     X, start, trust, i = algorithm.X, algorithm.start, algorithm.trust, case.i
@@ -71,7 +77,7 @@ def analysis(
 
 
 def theorem_4(
-    case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float
+    case: LossClass, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float
 ) -> list[Inequality]:
     """The regret of Algorithm 5 against any point of X is within the explicit bound in V_T."""
     algorithm = Bregman(**inputs)

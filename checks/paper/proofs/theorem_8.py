@@ -12,7 +12,7 @@ from checks.library import squared
 from checks.paper.proofs import one_gradient
 from checks.paper.proofs.cases import (
     ALGORITHM,
-    Case,
+    LossClass,
     cases,
     convexity,
     divergence,
@@ -83,7 +83,7 @@ def at_worst(f: Any, x: Array, u: Array, G: float, D: float) -> Inequality:
 
 
 def theorem_8(
-    case: Case, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float, waits: Array
+    case: LossClass, inputs: dict[str, Any], f: Any, v: Array, L: float, V: float, waits: Array
 ) -> Inequality:
     """The regret of Algorithm 7 up to any round is within the explicit bound in V of that round."""
     algorithm = Anytime(**inputs, waits=np.floor(waits))

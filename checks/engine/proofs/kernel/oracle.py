@@ -65,7 +65,7 @@ class Question:
         return "\n".join([*declarations, *(f"(assert {claim})" for claim in claims)])
 
 
-class Answer(NamedTuple):
+class Reply(NamedTuple):
     """A `contradiction`, or `values` that meet the clauses, or neither. `work` is Z3's count."""
 
     contradiction: Theorem | None
@@ -79,7 +79,7 @@ class Oracle:
     def __init__(self) -> None:
         self._context, self._counted = z3.Context(), 0
 
-    def ask(self, theorems: Sequence[Theorem], *, linear: bool, steps: int) -> Answer:
+    def ask(self, theorems: Sequence[Theorem], *, linear: bool, steps: int) -> Reply:
         question, context = Question(theorems, linear), self._context
         # For polynomials, Z3's default solver can run for ever without counting.
         solver = z3.SimpleSolver(context) if linear else z3.Tactic("qfnra-nlsat", context).solver()
@@ -99,12 +99,12 @@ class Oracle:
                 used = sorted(int(name.decl().name()[1:]) for name in solver.unsat_core())
                 theorems = [theorems[n] for n in used]
             source = LINEAR if linear else POLYNOMIAL
-            return Answer(_made(that(), theorems, source=source), None, work)
+            return Reply(_made(that(), theorems, source=source), None, work)
         if answer != z3.sat:
-            return Answer(None, None, work)
+            return Reply(None, None, work)
         model, values = solver.model(), {}
         for ((atom, _), *_), name in () if linear else question.names.items():
             value = model.eval(z3.Real(name, context), model_completion=True)
             value = value.approx(30) if z3.is_algebraic_value(value) else value
             values[atom] = fmpq(value.as_string()) if z3.is_rational_value(value) else fmpq(0)
-        return Answer(None, values, work)
+        return Reply(None, values, work)

@@ -37,14 +37,14 @@ def require(condition: object, what: str) -> None:
         raise Refused(f"it is not so that {what}")
 
 
-class Workspace(NamedTuple):
+class Scratch(NamedTuple):
     """What one proof uses to count its work, and to remember substitutions."""
 
     spend: Callable[[int], None]
     images: dict[Any, "Formula"]
 
 
-WORKSPACE: ContextVar[Workspace] = ContextVar("workspace")
+SCRATCH: ContextVar[Scratch] = ContextVar("scratch")
 
 
 @dataclass(frozen=True)
@@ -180,7 +180,7 @@ class Formula:
 
     def __mul__(self, other: Any) -> "Formula":
         theirs = formula(other).terms
-        if space := WORKSPACE.get(None):
+        if space := SCRATCH.get(None):
             digits = max((c.height_bits() for c in theirs.values()), default=0)
             space.spend(len(self.terms) * len(theirs) * (1 + digits // 256))
         terms: dict[Monomial, fmpq] = {}
@@ -583,7 +583,7 @@ def mapped(p: Formula, images: Mapping[Atom, Formula], power: Any = pow) -> Form
 
 def substituted(p: Formula, values: Mapping[Unknown, Formula]) -> Formula:
     """p with `values` for some unknowns, all at once. That of an array is a formula in `slot`s."""
-    space = WORKSPACE.get(None)
+    space = SCRATCH.get(None)
     known, images = space.images if space else {}, {}
     for atom in p.atoms:
         if needed := {unknown: value for unknown, value in values.items() if unknown in atom.free}:

@@ -1,4 +1,4 @@
-"""Refuting a `Problem` with Z3: first as linear arithmetic, and then with polynomials."""
+"""Refuting a `Denial` with Z3: first as linear arithmetic, and then with polynomials."""
 
 import math
 import operator
@@ -17,7 +17,7 @@ from checks.engine.proofs.kernel.terms import Atom, Formula, Monomial, formula, 
 from checks.engine.proofs.tactics.canonical import Canonical, Expanding
 from checks.engine.proofs.tactics.context import Context, Shared, scaled, tightened
 from checks.engine.proofs.tactics.logarithms import about_logarithms, between_logarithms
-from checks.engine.proofs.tactics.problem import Problem
+from checks.engine.proofs.tactics.problem import Denial
 from checks.engine.proofs.tactics.products import multiples
 from checks.engine.proofs.tactics.rewriting import Rewriter
 
@@ -120,7 +120,7 @@ def _about_products(
         seen.update(new)
 
 
-def with_logarithms(problem: Problem, *, pairs: bool = True) -> tuple[list[Theorem], Rewriter]:
+def with_logarithms(problem: Denial, *, pairs: bool = True) -> tuple[list[Theorem], Rewriter]:
     theorems = [tightened(each) for each in problem.theorems]
     found, splitting, table = about_logarithms(problem.context, formulas_of(theorems))
     return theorems + found + (
@@ -150,7 +150,7 @@ def once_expanded(
     return context.shared.ask([*theorems, expanding(theorems[0])], linear=True).contradiction
 
 
-def linearly(problem: Problem, most: int = 0) -> Theorem | None:
+def linearly(problem: Denial, most: int = 0) -> Theorem | None:
     """With at `most` so many multiples of the facts."""
     context, expanding = problem.context, problem.expanding
     theorems, splitting = with_logarithms(problem, pairs=most > 0)
@@ -213,7 +213,7 @@ def _is_limit(theorem: Theorem) -> bool:
     return len(atoms) == 1 and atoms[0].op not in ARITHMETIC
 
 
-class Found(NamedTuple):
+class Tried(NamedTuple):
     """A `contradiction`, or else the last `values` of Z3's, which may be known to meet all."""
 
     contradiction: Theorem | None
@@ -221,7 +221,7 @@ class Found(NamedTuple):
     is_met: bool = False
 
 
-def polynomially(context: Context, theorems: list[Theorem], expanding: Expanding) -> Found:
+def polynomially(context: Context, theorems: list[Theorem], expanding: Expanding) -> Tried:
     """What Z3 makes of the theorems as polynomials.
 
     Beside the first, it gets only those that it turns out to need. They are added a few at a time,
@@ -242,7 +242,7 @@ def polynomially(context: Context, theorems: list[Theorem], expanding: Expanding
 
     active, failures, values = [polynomial(theorems[0])], 0, dict[Atom, fmpq]()
     if not _manageable(active[0]):
-        return Found(None, values)
+        return Tried(None, values)
     sums = (formula(atom) for atom in within(formulas_of(theorems)) if atom.op == "sum")
     others = [*theorems[1:], *filter(None, map(expanding.of_formula, sums))]
     others += filter(_is_limit, about_atoms(context, theorems))
@@ -259,15 +259,15 @@ def polynomially(context: Context, theorems: list[Theorem], expanding: Expanding
         ]
         contradiction, found, _ = context.shared.ask(asked, linear=False)
         if contradiction:
-            return Found(contradiction, {})
+            return Tried(contradiction, {})
         if found is not None:
             active, values = active + added, found
         elif (failures := failures + 1) > 1 or not added:
             break
         if not (added := _most_needed(pending, values)):
-            return Found(None, values, not failures)
+            return Tried(None, values, not failures)
         pending = [each for each in pending if each not in added]
-    return Found(None, values)
+    return Tried(None, values)
 
 
 def _is_essential(theorem: Theorem) -> bool:

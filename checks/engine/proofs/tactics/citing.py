@@ -11,7 +11,7 @@ from checks.engine.proofs.kernel.terms import Formula, Unknown, position, slot, 
 from checks.engine.proofs.tactics.context import Context
 from checks.engine.proofs.tactics.geometry import hash_of
 from checks.engine.proofs.tactics.strategy import LIGHT, Prover
-from checks.engine.proofs.translation.paths import Path, State
+from checks.engine.proofs.translation.paths import Component, Path
 from checks.engine.proofs.translation.steps import Citation
 
 _MOST_MATCHES = 200
@@ -34,7 +34,7 @@ def _inputs(citation: Citation, path: Path) -> dict[Unknown, Formula]:
     return values
 
 
-def _as_state(citation: Citation, state: State, entry: Formula, ndim: int) -> Formula:
+def _as_state(citation: Citation, state: Component, entry: Formula, ndim: int) -> Formula:
     """Between its round and its own axes, an array may have the last axes of the batch."""
     count = len(state.places)
     outer = citation.batch[len(citation.batch) - max(0, ndim - 1 - count) :]
@@ -52,17 +52,17 @@ def _states(citation: Citation, path: Path, values: dict[Unknown, Formula]) -> l
         if all(len(a.places) == len(b.places) for a, b in zip(theirs, citation.own, strict=True)):
             return [s.unknown(*(slot(n)() for n in range(len(s.places) + 1))) for s in theirs]
 
-    def entry(own: State, count: int) -> Formula:
+    def entry(own: Component, count: int) -> Formula:
         return own.unknown(slot(0)(), *citation.batch, *(slot(n + 1)() for n in range(count)))
 
-    def fitting(state: State) -> Iterator[State]:
+    def fitting(state: Component) -> Iterator[Component]:
         shape = [substituted(length, values) for _, length in state.places]
         for own in citation.own:
             if [length for _, length in own.places[len(citation.batch) :]] == shape:
                 if len(own.places) == len(shape) + len(citation.batch):
                     yield own
 
-    def likeness(choice: tuple[State, ...]) -> int:
+    def likeness(choice: tuple[Component, ...]) -> int:
         pairs = list(zip(theirs, choice, strict=True))
         every = values | {state.unknown: entry(own, len(state.places)) for state, own in pairs}
         shared = 0

@@ -35,7 +35,7 @@ from checks.engine.proofs.kernel.terms import (
 )
 
 if TYPE_CHECKING:
-    from checks.engine.proofs.kernel.oracle import Answer, Oracle
+    from checks.engine.proofs.kernel.oracle import Oracle, Reply
 
 _STEPS = 800_000
 """The most of Z3's own resource units for one question."""
@@ -93,7 +93,7 @@ class Shared:
             self.methods[theorem] = method
         return theorem
 
-    def ask(self, theorems: Sequence[Theorem], *, linear: bool) -> "Answer":
+    def ask(self, theorems: Sequence[Theorem], *, linear: bool) -> "Reply":
         answer = self._oracle().ask(theorems, linear=linear, steps=_STEPS)
         work = answer.work if answer.contradiction or answer.values is not None else _STEPS
         spend(100 + 2 * len(theorems) + work // _STEPS_AN_OPERATION)

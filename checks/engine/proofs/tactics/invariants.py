@@ -17,7 +17,7 @@ from checks.engine.proofs.kernel.terms import (
 )
 from checks.engine.proofs.tactics.context import Context, within_budget
 from checks.engine.proofs.tactics.strategy import LIGHT, THOROUGH, Prover
-from checks.engine.proofs.translation.paths import State
+from checks.engine.proofs.translation.paths import Component
 
 _OPERATIONS = 80_000
 """For each guess."""
@@ -31,7 +31,7 @@ class Needs(NamedTuple):
     definite: frozenset[Unknown]
 
 
-def closed_form(context: Context, state: State) -> Theorem | None:
+def closed_form(context: Context, state: Component) -> Theorem | None:
     """A state to which each round adds something is a running sum."""
     t, earlier = state.time, position("earlier")
     change = state.value - state.at(t())
@@ -44,7 +44,7 @@ def closed_form(context: Context, state: State) -> Theorem | None:
     return within_budget(_OPERATIONS, lambda: Prover(LIGHT).along(context, statement))
 
 
-def invariants(context: Context, states: list[State], needs: Needs) -> list[Theorem]:
+def invariants(context: Context, states: list[Component], needs: Needs) -> list[Theorem]:
     """Those that hold from the start, or after every round."""
     found: list[Theorem] = []
     guesses = [
@@ -66,7 +66,7 @@ def invariants(context: Context, states: list[State], needs: Needs) -> list[Theo
 
 
 def _kept(
-    context: Context, state: State, places: Ranges, fact: Fact, effort: int
+    context: Context, state: Component, places: Ranges, fact: Fact, effort: int
 ) -> Theorem | None:
     t, prover = state.time, Prover(effort)
     if found := prover.along(context, forall([(t, state.rounds + 1), *places], [fact])):
@@ -78,7 +78,9 @@ def _kept(
     return None
 
 
-def _guesses(context: Context, state: State, states: list[State], needs: Needs) -> Iterator[Guess]:
+def _guesses(
+    context: Context, state: Component, states: list[Component], needs: Needs
+) -> Iterator[Guess]:
     places, entry = state.places, state.at(state.time())
     atoms = within([state.value, state.start], deep=True)
     scales = all(state.unknown in (a.tag for a, _ in monomial) for monomial in state.value.terms)

@@ -11,19 +11,19 @@ from checks.engine.proofs.kernel.terms import log, monomial_sign, term
 from checks.engine.proofs.tactics import arithmetic, slopes
 from checks.engine.proofs.tactics.canonical import Expanding
 from checks.engine.proofs.tactics.context import Context, absurd, by_contradiction
-from checks.engine.proofs.tactics.problem import Problem
+from checks.engine.proofs.tactics.problem import Denial
 from checks.engine.proofs.tactics.semidefinite import by_certificate
 
 _ORDERS = 3
 CERTIFICATE = "a semidefinite certificate, checked in rationals"
 
 
-def at_once(problem: Problem) -> Theorem | None:
+def at_once(problem: Denial) -> Theorem | None:
     found = problem.context.quick(problem.goal)
     return found and problem.finished(resolve(problem.denial, found, problem.denial.fact))
 
 
-def cheaply(problem: Problem) -> Theorem | None:
+def cheaply(problem: Denial) -> Theorem | None:
     """By linear arithmetic on the facts, and then on some of their multiples."""
     problem = problem.with_products()
     if found := at_once(problem) or arithmetic.linearly(problem):
@@ -32,7 +32,7 @@ def cheaply(problem: Problem) -> Theorem | None:
     return at_once(problem) or arithmetic.linearly(problem, 60)
 
 
-def thoroughly(problem: Problem, orders: int = _ORDERS) -> Theorem | None:
+def thoroughly(problem: Denial, orders: int = _ORDERS) -> Theorem | None:
     lean, problem = problem, problem.with_products().eliminated().signed()
     (p, relation), expanding = problem.goal, problem.expanding
     squares = relation == ">=" and not has([p], *CURVED)
@@ -70,7 +70,7 @@ def thoroughly(problem: Problem, orders: int = _ORDERS) -> Theorem | None:
     return None
 
 
-def _refuting(problem: Problem, proof: Theorem | None) -> Theorem | None:
+def _refuting(problem: Denial, proof: Theorem | None) -> Theorem | None:
     return proof and problem.finished(resolve(problem.denial, proof, problem.denial.fact))
 
 
@@ -80,14 +80,14 @@ def _prover(expanding: Expanding, orders: int) -> slopes.Prove:
             return found
         if goal.negated().evident:
             return None
-        problem = Problem(assume(that(goal.negated())), context, expanding)
+        problem = Denial(assume(that(goal.negated())), context, expanding)
         found = cheaply(problem) or thoroughly(problem, orders)
         return found and by_contradiction(goal, found)
 
     return prove
 
 
-def _by_squares(problem: Problem) -> Theorem | None:
+def _by_squares(problem: Denial) -> Theorem | None:
     expanding = problem.expanding
     opened = problem.context.holding(map(expanding, problem.context.ground))
     problem = problem._replace(denial=expanding(problem.denial), context=opened)
@@ -104,13 +104,13 @@ def _by_squares(problem: Problem) -> Theorem | None:
     return found and problem.finished(absurd((1, found), (1, denial)))
 
 
-def _curved(problem: Problem, orders: int) -> Theorem | None:
+def _curved(problem: Denial, orders: int) -> Theorem | None:
     context, (p, relation), expanding = problem.context, problem.goal, problem.expanding
     for atom in [atom for atom in within([p]) if pieces(atom)][-1:]:
 
         def in_case(inner: Context, _: Fact) -> Theorem | None:
             equation = next(filter(None, map(inner.unit, definition(atom))))
-            case = Problem(problem.denial, inner, expanding).using({atom: equation})
+            case = Denial(problem.denial, inner, expanding).using({atom: equation})
             found = cheaply(case) or thoroughly(case, orders)
             return found and weaken(found, problem.goal)
 

@@ -37,7 +37,7 @@ class Name(NamedTuple):
         return assume(that(Fact(self.value - self.unknown(), "==")))
 
 
-class Problem(NamedTuple):
+class Denial(NamedTuple):
     denial: Theorem
     context: Context
     expanding: Expanding
@@ -45,8 +45,8 @@ class Problem(NamedTuple):
     products: tuple[Theorem, ...] = ()
     """What Cauchy-Schwarz says. It is kept apart, since a sum of squares seldom needs it."""
 
-    def with_products(self) -> "Problem":
-        return Problem(self.denial, self.context.plus(*self.products), self.expanding, self.names)
+    def with_products(self) -> "Denial":
+        return Denial(self.denial, self.context.plus(*self.products), self.expanding, self.names)
 
     @property
     def goal(self) -> Fact:
@@ -64,7 +64,7 @@ class Problem(NamedTuple):
 
     def using(
         self, equations: Mapping[Atom, Theorem], *names: Name, keep: tuple[Theorem, ...] = ()
-    ) -> "Problem":
+    ) -> "Denial":
         """With those atoms replaced. What their form said of them is kept as facts."""
         rewrite = Replacing(self.context, equations)
         known = [each for atom in equations if atom.op == "unknown" for each in definition(atom)]
@@ -75,9 +75,9 @@ class Problem(NamedTuple):
             known += filter(None, [self.expanding.of_atom(atom)] if atom.op == "sum" else [])
         facts = (rewrite(theorem) for theorem in [*self.context.ground, *known])
         context = self.context.holding([*filter(is_informative, facts), *keep])
-        return Problem(rewrite(self.denial), context, self.expanding, self.names + names)
+        return Denial(rewrite(self.denial), context, self.expanding, self.names + names)
 
-    def eliminated(self) -> "Problem":
+    def eliminated(self) -> "Denial":
         """Use up the equations that give a leaf outright."""
         problem, done = self, set[Atom]()
         for _ in range(20):
@@ -90,7 +90,7 @@ class Problem(NamedTuple):
             problem = problem.using(equations)
         return problem
 
-    def signed(self) -> "Problem":
+    def signed(self) -> "Denial":
         """With a name for each leaf whose sign is known, but does not show in its form."""
         names = []
         for atom in sorted(_in_products(self), key=lambda atom: atom.key):
@@ -107,7 +107,7 @@ class Problem(NamedTuple):
         proof = self.context.quick(Fact(value, ">" if sign == 2 else ">="))
         return Name(self.context.shared.number(sign), value, (proof,)) if proof else None
 
-    def without_roots(self, *, compound: bool) -> "Problem":
+    def without_roots(self, *, compound: bool) -> "Denial":
         """Make the argument of a root the square of a name, if it is a leaf or `compound`."""
         problem = self
         for _ in range(6):
@@ -135,7 +135,7 @@ class Problem(NamedTuple):
             )
         return problem
 
-    def rebased(self) -> "Problem":
+    def rebased(self) -> "Denial":
         """Where the goal has the norm of y = x − ηg, put inner products of y for those of x."""
         goal = self.expanding.value(self.goal.formula)
         norms = (a.args[0].atom for a in within([goal]) if a.op == "root")
@@ -152,7 +152,7 @@ class Problem(NamedTuple):
         facts += filter(
             None, (expanding.of_atom(a) for a in within(formulas_of(facts)) if a.op == "sum")
         )
-        opened = Problem(facts[0], self.context.holding(facts[1:]), expanding, self.names)
+        opened = Denial(facts[0], self.context.holding(facts[1:]), expanding, self.names)
         if norm is None or pivot is None:
             return opened
         own, link = total(norm.args[0], k, formula(pivot) ** 2).atom, expanding.of_atom(norm)
@@ -177,7 +177,7 @@ class Problem(NamedTuple):
             else self
         )
 
-    def without_divisions(self) -> "Problem":
+    def without_divisions(self) -> "Denial":
         """With a name for each divisor that is known to be positive, though not by its form."""
         equations, names = {}, list[Name]()
         for atom in within(formulas_of(self.theorems)):
@@ -201,7 +201,7 @@ def _is_leaf(p: Formula) -> bool:
     return p.atom is not None and p.atom.op not in ARITHMETIC
 
 
-def _in_products(problem: Problem) -> set[Atom]:
+def _in_products(problem: Denial) -> set[Atom]:
     """The atoms that linear arithmetic alone cannot handle."""
     formulas = formulas_of(problem.theorems)
     inside = [arg for atom in within(formulas) if atom.op in ARITHMETIC for arg in atom.args]

@@ -49,7 +49,7 @@ from checks.engine.proofs.tactics.canonical import (
 )
 from checks.engine.proofs.tactics.context import Context, by_contradiction, within_budget
 from checks.engine.proofs.tactics.matching import instances, look_up
-from checks.engine.proofs.tactics.problem import Problem, is_informative
+from checks.engine.proofs.tactics.problem import Denial, is_informative
 
 AT_SIGHT, LIGHT, THOROUGH = 0, 1, 2
 _A_TRY = 25_000
@@ -204,7 +204,7 @@ class Prover:
                 if not (context.quick(Fact(atom.args[0], "!=")) or look_up(context, positive)):
                     yield from filter(None, [Prover(LIGHT).fact(context, positive, 1)])
 
-    def _by_definition(self, problem: Problem) -> Theorem | None:
+    def _by_definition(self, problem: Denial) -> Theorem | None:
         """That a point is in a set, or a matrix is positive definite."""
         context, goal = problem.context, problem.goal
         if not _is_about_objects(goal):
@@ -364,7 +364,7 @@ def _about_maxima(context: Context, theorems: list[Theorem]) -> list[Theorem]:
     return [each if each.statement.lengths else context.settle(each) for each in unique]
 
 
-def _completed(canonical: Canonical, theorems: list[Theorem], before: list[Theorem]) -> Problem:
+def _completed(canonical: Canonical, theorems: list[Theorem], before: list[Theorem]) -> Denial:
     """Add what the facts about every position, and the axioms, say of the rewritten theorems."""
     context, expanding = canonical.context, Expanding(canonical.context, canonical.style)
 
@@ -391,7 +391,7 @@ def _completed(canonical: Canonical, theorems: list[Theorem], before: list[Theor
     add(sums.about_terms(context, theorems[0], [*theorems, *before]))
     products = sums.cauchy_schwarz(expanding, theorems) if _is_nonlinear_in_sums(theorems) else ()
     known = context.holding([*filter(is_informative, theorems[1:]), *context.general])
-    return Problem(theorems[0], known, expanding, products=tuple(map(canonical, products)))
+    return Denial(theorems[0], known, expanding, products=tuple(map(canonical, products)))
 
 
 def _is_nonlinear_in_sums(theorems: list[Theorem]) -> bool:

@@ -28,7 +28,7 @@ class Event(NamedTuple):
     detail: Any = None
 
 
-class State(NamedTuple):
+class Component(NamedTuple):
     """A part of a recurrence's state: its entry at `places` at first, and after round `time`."""
 
     unknown: Unknown
@@ -87,7 +87,7 @@ class Path:
     lengths: dict[Unknown, Formula] = field(default_factory=dict)
     inputs: dict[str, tuple[Formula, Shape]] = field(default_factory=dict)
     """By name, an input's general entry and its shape."""
-    states: list[list[State]] = field(default_factory=list)
+    states: list[list[Component]] = field(default_factory=list)
     roots: list[Root] = field(default_factory=list)
     extents: dict[Formula, None] = field(default_factory=dict)
     """What floats need memory for: each array's size, and the exponent of each whole power."""

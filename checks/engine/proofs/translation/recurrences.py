@@ -18,7 +18,15 @@ from checks.engine.proofs.atoms import within
 from checks.engine.proofs.kernel.statements import Fact, that
 from checks.engine.proofs.kernel.terms import Formula, Unknown
 from checks.engine.proofs.translation.indexed import Indexed, array, indexed, positions
-from checks.engine.proofs.translation.paths import PATH, Event, Path, Root, State, following, path
+from checks.engine.proofs.translation.paths import (
+    PATH,
+    Component,
+    Event,
+    Path,
+    Root,
+    following,
+    path,
+)
 from checks.engine.proofs.translation.symbols import Symbol, when
 
 _MOST_PATHS = 16
@@ -279,7 +287,7 @@ class _Definition:
         for n, (start, value) in enumerate(zip(self.starts, values, strict=True)):
             places = list(zip(positions(start.symbolic_shape), start.symbolic_shape, strict=True))
             states.append(
-                State(self._unknown(n), self.time, self.rounds, places, start.entry, value)
+                Component(self._unknown(n), self.time, self.rounds, places, start.entry, value)
             )
             self.outer.events += [Event("given", each) for each in states[-1].definition]
         self.outer.states.append(states)

@@ -13,7 +13,7 @@ from checks.engine.numbers.evaluation import Stopped, stop
 from checks.engine.proofs.kernel.statements import Clause, Fact, Ranges, that
 from checks.engine.proofs.kernel.terms import Formula, slot
 from checks.engine.proofs.translation.indexed import Indexed, broadcast, general_sides, indexed
-from checks.engine.proofs.translation.paths import PATH, Event, Path, Root, Shape, State
+from checks.engine.proofs.translation.paths import PATH, Component, Event, Path, Root, Shape
 from checks.engine.proofs.translation.recurrences import flattened
 
 
@@ -33,7 +33,7 @@ class Citation:
     values: dict[str, tuple[Formula, Shape]]
     choices: dict[str, Any]
     states: list[tuple[Formula, int]] | None
-    own: list[State]
+    own: list[Component]
     roots: list[Root]
 
 

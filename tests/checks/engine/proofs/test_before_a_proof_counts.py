@@ -120,16 +120,20 @@ def test_ctrl_c_inside_z3_is_not_taken_for_the_lack_of_a_proof(monkeypatch):
     check, main = z3.z3.Z3_solver_check_assumptions, threading.main_thread().ident
 
     def pressed(*arguments):
-        threading.Timer(0.002, signal.pthread_kill, (main, signal.SIGINT)).start()
-        return check(*arguments)
+        key = threading.Timer(0.002, signal.pthread_kill, (main, signal.SIGINT))
+        key.start()
+        try:
+            return check(*arguments)
+        finally:  # A press that came after Z3 had answered would hit another test.
+            key.cancel()
+            key.join()
 
     def roots(a, b):
         return Inequality((a + b) ** (1 / 7), a ** (1 / 7) + b ** (1 / 7))
 
     monkeypatch.setattr(z3.z3, "Z3_solver_check_assumptions", pressed)
-    before = signal.signal(
-        signal.SIGINT, signal.default_int_handler
-    )  # A background job ignores it.
+    # A background job ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
             provers_alone(claim("roots", a=Real(0, 1), b=Real(0, 1))(roots))

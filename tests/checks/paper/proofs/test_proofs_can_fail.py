@@ -61,17 +61,17 @@ def without_a_hint(self, state, t):
 
 def without_newton(self):
     convex, strong, _ = BANK(self)
-    return convex, strong, algorithms.NewtonStep(self.X, strong.centre, self.kappa, 1, 0, self.G)
+    return convex, strong, algorithms.NewtonUpdate(self.X, strong.centre, self.kappa, 1, 0, self.G)
 
 
 def without_inverse_time(self):
     convex, strong, newton = BANK(self)
-    return convex, algorithms.InverseTimeDescent(self.X, strong.centre, self.kappa, 1, 0), newton
+    return convex, algorithms.InverseTimeUpdate(self.X, strong.centre, self.kappa, 1, 0), newton
 
 
 def without_the_adaptive_step(self):
     convex, strong, newton = BANK(self)
-    return algorithms.InverseTimeDescent(self.X, convex.centre, self.kappa, 1, 1), strong, newton
+    return algorithms.InverseTimeUpdate(self.X, convex.centre, self.kappa, 1, 1), strong, newton
 
 
 BANK = ensemble.Bregman.bank
@@ -82,7 +82,7 @@ IN_THE_ENSEMBLE = [
     ("bank", without_newton, "exp-concave", "lem:exp-concave-base"),
 ]
 IN_A_LEMMA = [
-    (algorithms.Prod, "learn", without_the_square, prod.lemma_8, "prod/round"),
+    (algorithms.ProdUpdate, "learn", without_the_square, prod.lemma_8, "prod/round"),
     (algorithms.OMD, "decide", without_a_hint, descent.lemma_21, "descent/round"),
     (parts, "convex_constant", lambda G, D, kappa: 5 * D * G**2, descent.lemma_21, "inequality"),
 ]

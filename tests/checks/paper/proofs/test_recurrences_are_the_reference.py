@@ -84,9 +84,9 @@ def test_the_base_learners(domain, seed, T):
     losses, G = problem(domain, seed, T)
     common = AsASet(domain), domain.centre, 0.3, 1
     for ours, reference in [
-        (algorithms.AdaptiveDescent(*common, domain.diameter), base.AdaptiveDescent(domain, 0.3)),
-        (algorithms.InverseTimeDescent(*common, 0.2), base.InverseTimeDescent(domain, 0.2, 0.3)),
-        (algorithms.NewtonStep(*common, 0.2, G), base.NewtonStep(domain, 0.2, 0.3, G)),
+        (algorithms.AdaptiveUpdate(*common, domain.diameter), base.AdaptiveDescent(domain, 0.3)),
+        (algorithms.InverseTimeUpdate(*common, 0.2), base.InverseTimeDescent(domain, 0.2, 0.3)),
+        (algorithms.NewtonUpdate(*common, 0.2, G), base.NewtonStep(domain, 0.2, 0.3, G)),
     ]:
         x, _ = ours.play(lambda f, x: f.grad(x), losses)
         assert x[1:] == pytest.approx(decisions(reference, losses), abs=1e-9)
@@ -99,7 +99,7 @@ def test_prod_beyond_the_cap_on_its_rates(growing):
     for row in loss:
         weights.append(reference.predict(np.zeros(3)))
         reference.update(row)
-    ours = algorithms.GrowingProd(3, np.zeros(3)) if growing else algorithms.Prod(3)
+    ours = algorithms.GrowingProdUpdate(3, np.zeros(3)) if growing else algorithms.ProdUpdate(3)
     played = ours.play(loss, 0 * loss)
     assert played.eps[-1].min() < 0.1
     assert played.p[1:] == pytest.approx(np.array(weights), abs=1e-9)
