@@ -1,8 +1,10 @@
 """cvc5 is asked what Z3 has settled. It must confirm each answer, or run out of time."""
 
 import collections
+import subprocess
+import sys
+from pathlib import Path
 
-import cvc5
 import pytest
 
 from benchmarks import classical
@@ -24,14 +26,12 @@ CLAIMS = [
 
 
 def second_opinion(text):
-    solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("tlimit-per", "2000")
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, f"(set-logic QF_NRA)\n{text}", "question")
-    while not (command := parser.nextCommand()).isNull():
-        command.invoke(solver, parser.getSymbolManager())
-    answer = solver.checkSat()
-    return "unsat" if answer.isUnsat() else "sat" if answer.isSat() else "unknown"
+    """In a process of its own, since cvc5 does not always keep to its limit on time."""
+    command = [sys.executable, Path(__file__).with_name("ask_cvc5.py")]
+    try:
+        return subprocess.check_output(command, input=text, text=True, timeout=6)
+    except subprocess.TimeoutExpired:
+        return "unknown"
 
 
 @pytest.fixture(scope="module")
