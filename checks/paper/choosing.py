@@ -37,7 +37,7 @@ def claims(*names: str, method: Any = None) -> Chosen:
     bounds, rates and steps about that learner, and each is expected to hold.
 
     >>> [str(claim) for claim in claims("Lemma 21")]
-    ['lem:convex-base']
+    ['lem:convex-base', 'lem:convex-base/proof']
     """
     if method is None:
         return Chosen(select(CLAIMS, names))

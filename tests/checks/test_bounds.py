@@ -78,7 +78,17 @@ def test_only_the_centred_learner_gets_a_curved_bound(method, kind):
     assert regret_bound(printed, curved) == regret_bound(printed, convex)
     assert regret_bound(centred, convex) == regret_bound(printed, convex)
     has_such_learners = (method, kind) != ("game", "exp-concave")
-    assert (regret_bound(centred, curved) != regret_bound(centred, convex)) == has_such_learners
+    own, other = (variation_bound(centred, k, 0.05, 100.0, 4096) for k in (kind, "convex"))
+    assert (own != other) == has_such_learners
+
+
+@pytest.mark.parametrize("method", ["correct", "correct++"])
+@pytest.mark.parametrize("kind", CLASSES[1:])
+def test_curved_losses_get_the_smaller_of_their_own_bound_and_the_convex_one(method, kind):
+    curved = sequence("rademacher", Arena(unigrad.Ball(2, 0.25), kind, 0.05), 4096)
+    setting, V = new_learner(method, curved, centred=True).setting, 100.0
+    both = [variation_bound(setting, k, curved.curvature, V, 4096) for k in (kind, "convex")]
+    assert regret_bound(setting, replace(curved, variation=V)) == min(both) < max(both)
 
 
 def test_a_learner_that_never_moves_breaks_the_bound(monkeypatch):

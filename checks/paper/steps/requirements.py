@@ -268,7 +268,7 @@ def _variants() -> Iterator[Claim]:
         else:
             fields |= {"expected": "proved", "prove": True}
         check = functools.partial(_on_numbers, requirements)
-        size = Real(1e-3, 1e3, log=True) if witness else Real(0, inf, log=True, open=True)
+        size = Real(1e-3, 1e3, log=True) if witness else Real(0, inf, open=True)
         yield claim(*about(name, **fields), G=size, D=size, L=size)(check)
 
 

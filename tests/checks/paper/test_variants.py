@@ -72,7 +72,7 @@ def step(name, method):
 
 def test_a_printed_name_selects_what_its_label_does():
     assert (
-        claims("Theorem 4") == claims(THEOREM) == claims("theorem4") and len(claims(THEOREM)) == 17
+        claims("Theorem 4") == claims(THEOREM) == claims("theorem4") and len(claims(THEOREM)) == 20
     )
     assert list(map(str, claims("lemma 7/repaired", "Eq. (C.21)"))) == [
         "lem:smooth-relax/repaired",
@@ -100,6 +100,7 @@ def test_every_claim_is_made_about_the_learner_or_left_out_with_a_reason():
     assert claims("Theorem 4", method=algorithm_5).left_out.keys() == {
         f"{THEOREM}/constants",
         f"{THEOREM}/constants/repaired",
+        *(f"{THEOREM}/proof/{kind}" for kind in ("convex", "exp-concave", "strongly-convex")),
     }
     assert claims("Lemma 14", method=algorithm_5) == []
 

@@ -46,10 +46,14 @@ def test_the_manuals_cluster_listens_on_loopback_and_outlives_a_crash(project, a
     """)
     assert lost == "ended each worker that ran it" and found["n"] == 1
     started = [psutil.Process(process.pid) for process in project.started[:2]]
-    started += started[1].children()
-    sockets = [one for process in started for one in process.net_connections()]
-    hosts = [one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN]
-    assert len(hosts) >= 4 and set(hosts) == {"127.0.0.1"}
+
+    def hosts():
+        running = [*started, *started[1].children()]
+        sockets = [one for process in running for one in process.net_connections()]
+        return [one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN]
+
+    project.wait_until(lambda: len(hosts()) >= 4)  # The worker may still be starting again.
+    assert set(hosts()) == {"127.0.0.1"}
 
 
 def test_a_cluster_gives_the_same_results_even_when_it_loses_a_worker(project, address):

@@ -147,7 +147,7 @@ FAULTS = [
     ("strategy", "assume(statement.first_at(k())))", "assume(statement.first_at(k() + 1)))", "state"),
     ("strategy", "(left := self.fact(context, Fact(rest), 2))", "(left := assume(that(Fact(rest))))", "rest"),
     ("strategy", "context.at(found, size() - size.low)", "context.at(found, formula(0))\n        return self.directly(context.assuming(Fact(size() - 1, '==')), statement.first_at(formula(0)) if statement.lengths else statement) or assume(statement)", "size"),
-    ("products", '(relation == "==" or monomial_sign(factor))', "True", "product"),
+    ("products", "return list(found.values())", "return [*facts, *(scaled(each, term([(a, 1)])) for each in facts for a in goal.atoms)]", "product"),
     ("arithmetic", "if proof := context.quick(need):", "if proof := assume(that(need)):", "division"),
     ("arithmetic", "top, shift = top >> extra, shift + extra", "top, shift = (top >> extra) + 2**40, shift + extra", "log"),
     ("problem", "proof = self.context.quick(Fact(value, ", "proof = assume(that(Fact(value, '>'))) or self.context.quick(Fact(value, ", "product"),

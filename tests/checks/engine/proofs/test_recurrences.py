@@ -17,6 +17,7 @@ from checks import (
     Real,
     Reals,
     Size,
+    any_root,
     because,
     claim,
     library,
@@ -154,3 +155,35 @@ def test_a_failed_induction_says_which_half_failed_and_what_is_left(start, chang
 
     message = prove(bounded).message
     assert where in message and ("x[0] ≤ 1" if start else "x[t + 1] ≤ 1") in message
+
+
+def with_roots(equation, bound):
+    def roots(a):
+        x = recurrence(lambda x, a: any_root(lambda z: equation(z, a), 0, 9), 1.0, a)
+        return bound(x[1:], a)
+
+    return claim("roots", About(cases=(50, 50), prove=True), a=Reals(T, 1, 4))(roots)
+
+
+def test_a_proof_covers_each_root_and_not_only_the_one_that_the_search_finds():
+    of_both = with_roots(lambda z, a: z * z - a, lambda x, a: Inequality(x * x, a + 1))
+    of_one = with_roots(lambda z, a: z * z - a, lambda x, a: Inequality(0, x))
+    assert (verify(of_both).verdict, verify(of_one).verdict) == ("proved", "holds")
+
+
+def test_an_equation_without_a_root_proves_nothing():
+    absurd = with_roots(lambda z, a: z * z + a, lambda x, a: Inequality(x + 1, x))
+    assert prove(absurd).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(("most", "verdict"), [(2, "proved"), (1.999, "inconclusive")])
+def test_the_parts_of_a_nested_state_are_kept_apart(most, verdict):
+    def nested(a):
+        def step(state, a):
+            (one, _), total = state
+            return (a, 2 * a), total + one
+
+        (_, two), _ = recurrence(step, ((0.0, 0.0), 0.0), a)
+        return Inequality(two[1:], most)
+
+    assert prove(claim("nested", a=Reals(T, 0, 1))(nested)).verdict == verdict
