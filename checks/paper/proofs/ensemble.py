@@ -48,7 +48,8 @@ class Mixer:
         def excess(z: Any) -> Any:
             return self.prod.weights(state.prod, self.hopeful * (z - hint), t) @ hint - z
 
-        m = self.hopeful * (any_root(excess, hint.min() - 1, hint.max() + 1) - hint)  # Eq. (4.6)
+        reach = 1 + 2 * np.abs(hint).max()
+        m = self.hopeful * (any_root(excess, -reach, reach) - hint)  # Eq. (4.6)
         p = self.prod.weights(state.prod, m, t)
         x = p @ points
         return m, p, x
