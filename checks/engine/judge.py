@@ -151,6 +151,8 @@ class Judge:
             undecidable = True
         if undecidable and self._first_exception(values) == "overflow":
             return Outcome("undecided", detail="floats overflow, and exact numbers cannot tell")
+        if undecidable and failed.detail.startswith("LinAlgError"):
+            return Outcome("undecided", detail=f"it cannot be run exactly, after {failed.detail}")
         self._really_fails = True
         return failed
 

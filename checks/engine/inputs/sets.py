@@ -107,6 +107,7 @@ class OneSet:
         if self._shape == "box":
             return np.minimum(np.maximum(y, -half * abs(axis)), half * abs(axis))
         if self._shape == "simplex":
+            y = y - y.max(axis=-1, keepdims=True)  # The image is the same, with less rounding.
             excess = np.sort(y, axis=-1)[..., ::-1].cumsum(axis=-1) - np.sqrt(2 * half * half)
             level = (excess / np.arange(1, len(axis) + 1)).max(axis=-1, keepdims=True)
             return np.maximum(y - level, 0)

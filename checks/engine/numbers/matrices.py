@@ -41,6 +41,8 @@ def _symmetric(a: Any, lower: bool) -> Any:
 
 
 def solve(a: Any, b: Any) -> Any:
+    if np.ndim(a) > 2 and np.shape(a)[:-1] == np.shape(b)[:-1]:  # a stack of systems
+        return exact(np.stack([solve(*pair) for pair in zip(a, b, strict=True)]))
     matrix, sides = _matrix(a), exact(b)
     try:
         return _array(matrix.solve(_matrix(sides.reshape(len(sides), -1)))).reshape(sides.shape)

@@ -187,3 +187,19 @@ def test_the_parts_of_a_nested_state_are_kept_apart(most, verdict):
         return Inequality(two[1:], most)
 
     assert prove(claim("nested", a=Reals(T, 0, 1))(nested)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "true", [library.elliptical_potential, library.projection_in_a_metric], ids=str
+)
+def test_floats_that_break_down_far_out_do_not_cost_a_proof(true):
+    assert verify(true).verdict == "proved"
+
+
+def test_a_stack_with_a_matrix_that_is_really_singular_is_no_proof():
+    def inverse(g):
+        A = recurrence(lambda A, g: A + np.outer(g, g), np.zeros((2, 2)), g)
+        return Inequality(0, np.abs(np.linalg.solve(A[:-1], g[..., None])).sum())
+
+    result = verify(claim("inverse", g=Reals((T, 2), -1, 1))(inverse))
+    assert result.verdict == "inconclusive" and "Singular" in result.message
