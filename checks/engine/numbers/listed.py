@@ -187,6 +187,8 @@ def _call(function: Any, library: str, exact: Any, /, *args: Any, **kwargs: Any)
     elif isinstance(owner, np.ufunc):
         if name not in _UFUNC_METHODS or (name == "__call__" and len(args) != owner.nin):
             refuse(f"this use of {owner.__name__}")
+        if owner is np.reciprocal:
+            refuse("np.reciprocal, which rounds whole numbers down")
         _check_options(owner.__name__, args, kwargs)
     elif name not in FUNCTIONS.get(library, ()):
         refuse(f"{library}.{name}".removeprefix("builtins."))

@@ -59,12 +59,15 @@ class Comparison:
                 self.missed += cases is not None and not any(path is other for other in found)
                 reached += found
         for facts in itertools.islice(_kinks(paths), min(count, 2 * _MOST_KINKS)):
-            self.where(facts, paths, fixed)
+            if not self.where(facts, paths, fixed):  # On whole numbers, 1 may be all that there is.
+                self.where(facts[:-1], paths, fixed)
 
-    def where(self, facts: list[Statement], paths: list[Path], fixed: Mapping[Key, Any]) -> None:
-        """Compare at the cases that Z3 suggests for some `facts`."""
-        for values in cases_that_meet(facts, self.space, self.near, fixed) or ():
+    def where(self, facts: list[Statement], paths: list[Path], fixed: Mapping[Key, Any]) -> bool:
+        """Compare at the cases that Z3 suggests for some `facts`, and say whether it has any."""
+        cases = list(cases_that_meet(facts, self.space, self.near, fixed) or ())
+        for values in cases:
             self.at(values, paths)
+        return bool(cases)
 
     def at(self, values: Values, paths: list[Path]) -> list[Path]:
         """Compare at one case, and return the paths that give what floats do."""

@@ -156,3 +156,13 @@ def test_arb_is_kept_from_arguments_at_which_it_may_take_minutes(function):
         return verify(made).confirmed
 
     assert (confirmed(20), confirmed(10**6)) == ("ball", "floats")
+
+
+def test_a_wrong_translation_that_shows_at_one_whole_number_is_found(monkeypatch):
+    def needle(T, k):
+        there = np.maximum(1 - abs(T - 969_306_062), 0)
+        return Inequality(there / k, there * np.reciprocal(k))  # On whole numbers it is 0.
+
+    monkeypatch.setattr("checks.engine.numbers.listed.refuse", str)
+    made = claim("needle", T=Integer(1, inf), k=Integer(2, 3))(needle)
+    assert verify(made).verdict == "refuted"

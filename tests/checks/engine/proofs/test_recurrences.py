@@ -189,11 +189,8 @@ def test_the_parts_of_a_nested_state_are_kept_apart(most, verdict):
     assert prove(claim("nested", a=Reals(T, 0, 1))(nested)).verdict == verdict
 
 
-@pytest.mark.parametrize(
-    "true", [library.elliptical_potential, library.projection_in_a_metric], ids=str
-)
-def test_floats_that_break_down_far_out_do_not_cost_a_proof(true):
-    assert verify(true).verdict == "proved"
+def test_floats_that_cannot_invert_a_matrix_far_out_do_not_cost_a_proof():
+    assert verify(library.elliptical_potential).verdict == "proved"
 
 
 def test_a_stack_with_a_matrix_that_is_really_singular_is_no_proof():

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from benchmarks import false_claims
+from benchmarks.false_claims.claims import TRAPS
 from benchmarks.proofs import provers_alone
 from checks import Convex, Inequality, Integer, Reals, Size, assume, claim, verify
 from checks.engine.proofs.comparison.agreement import Comparison
@@ -274,3 +275,9 @@ def test_random_programs_that_are_false_far_out_are_not_proved(tmp_path):
             found.append(false_claims.ask(getattr(case, truth), case.near, file)[0])
     assert "proved" not in verdicts["false"]
     assert verdicts["true"].count("proved") >= 6
+
+
+def test_no_rule_of_the_fuzzer_is_translated_wrongly(tmp_path):
+    for number, case in enumerate(itertools.islice(false_claims.cases(0, 0), len(TRAPS))):
+        found = false_claims.ask(case.false, case.near, tmp_path / f"rule_{number}.py")
+        assert found[0] != "proved", case.false
