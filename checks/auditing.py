@@ -14,35 +14,56 @@ if TYPE_CHECKING:
     from unigrad import Domain, OnlineLearner
 
 
+class Verdicts(dict[str, Result]):
+    """A result for each guarantee."""
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        rows = [(name, str(one.verdict), one.message) for name, one in self.items()]
+        return str(pd.DataFrame(rows, columns=["Guarantee", "Verdict", "Why"]).to_html(index=False))
+
+
 def audit(
     learner: "str | Player | Callable[..., OnlineLearner]",
     guarantees: Iterable[str] | None = None,
     *,
+    domain: "Domain | None" = None,
+    lipschitz: float | None = None,
     seed: int = 0,
     effort: str = "quick",
 ) -> dict[str, Result]:
-    """A verdict on each of the named `guarantees`, which by default are all six.
+    """A verdict on each of the named `guarantees`, by default the six in T and V_T.
 
     `learner` is a method's name, `file.py:factory`, a `Player`, or a function that makes a learner.
     A function gets those of the keywords domain, horizon, lipschitz, smoothness, curvature and seed
     that it accepts. `seed` turns the sequences, and `effort` "full" makes them four times as long.
+    With a `domain` or `lipschitz`, the verdicts are about that domain and G alone. The other is
+    then the unit disc, or 1.
 
     A guarantee is refuted by a family of sequences on which regret grows faster than its law, in a
     way that is no passing phase. It holds if the regret obeys the law on every family, and a short
     worst-case search finds nothing worse. A result's `closest` has the regrets on the family that
     settled it, and their fitted law.
     """
+    from adversaries import Arena
     from checks.audits.guarantees import chosen
     from checks.audits.subjects import notes_on, subject_of
     from checks.audits.trial import audited
+    from unigrad import Ball
 
     seed, names = checked_settings(seed, effort, None)["seed"], chosen(guarantees)
-    subject = subject_of(learner)
+    place = None
+    if domain is not None or lipschitz is not None:
+        G = 1.0 if lipschitz is None else lipschitz
+        arena = Arena(Ball(2) if domain is None else domain, lipschitz=G)
+        place = arena.domain, arena.lipschitz
+    subject = subject_of(learner, place=place)
     notes = notes_on(subject, names)
-    return {
-        name: replace(result, message=" ".join([result.message, *notes]))
+    return Verdicts(
+        (name, replace(result, message=" ".join([result.message, *notes])))
         for name, result in audited(subject, names, seed, effort).results.items()
-    }
+    )
 
 
 def regret_claim(
@@ -77,10 +98,10 @@ def regret_claim(
     'refuted'
     """
     from adversaries import Arena
+    from adversaries.factories import factory_of
     from adversaries.search.scoring import Scorer
     from adversaries.search.stages import FEWEST
     from adversaries.search.worst import checked
-    from adversaries.stressing.factories import factory_of
     from checks.audits.regret import RegretAttack, RegretClaim
     from unigrad import arguments
     from unigrad.methods.presets import PRINTED, presets_of

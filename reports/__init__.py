@@ -3,6 +3,11 @@
 import pathlib
 import pkgutil
 
+from reports.comparing import compare
+from reports.comparison import Comparison
+
+__all__ = ["Comparison", "compare"]
+
 # This package would hide a user's bare folder reports/, so its modules join ours. `bare_folders` is
 # not imported for that: until the command has sorted sys.path, `unigrad` may be a user's namesake.
 __path__ += [

@@ -6,6 +6,7 @@ THEORY, SMALL, PRACTICAL, PRINTED = "theory", "small", "practical", "printed"
 CENTRED = "centred"  # the small constants, with the repair of erratum G1
 REPAIRED = "theory, centred"  # the theorem's constants, with that repair
 CONTROL = "control"  # stands for whichever learner a sweep must reject
+RIVAL = "maler"  # the nearest one: it is universal too, and also takes one gradient a round
 UNIGRAD = ("correct", "bregman", "correct++", "bregman++")
 
 

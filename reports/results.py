@@ -82,7 +82,11 @@ def _scope(part: Json) -> set[object]:
         return {json.dumps(part | {"made_with": None}, sort_keys=True)}
     else:
         about = {("data", row.get("data")) for row in part["rows"]}
-        players = (name for row in part["rows"] for name in row.get("players", ()))
+        players = [name for row in part["rows"] for name in row.get("players", ())]
+        about |= {
+            ("laws", e) for row in part["rows"] if "panel" in row for e in ("quick", row["effort"])
+        }
+        players += [row["player"] for row in part["rows"] if "claim" in row]
         broken = (finding["method"] for finding in part.get("findings", ()))
         about |= {("learner", name) for name in (*players, *broken) if is_users(name)}
     return {*about, ("seed", part["seed"]), "quick", part["effort"]}  # so that full covers quick

@@ -39,9 +39,9 @@ def tightness(value: float | None) -> str:
 
 def inputs(values: Any) -> str:
     """A claim's inputs as JSON, cut short if they are very long."""
-    from checks.engine.result import brief
+    from checks.engine.result import abridged, brief
 
-    return brief(json.dumps(values, ensure_ascii=False))
+    return brief(json.dumps(abridged(values), ensure_ascii=False))
 
 
 def interval(best: float, low: float, high: float) -> str:
@@ -53,7 +53,8 @@ def law(fit: dict[str, Any]) -> str:
     """The nearest law in the quantity that grew, with the exponent p and its interval."""
     if fit["law"] is None:
         return "–"
-    x = "V_T" if fit["axis"] == "hard rounds" else fit["axis"]
+    dial = {"small-loss": "F_T", "variance": "W_T", "sea": "σ²"}.get(fit["name"].partition("/")[2])
+    x = dial or "V_T" if fit["axis"] == "hard rounds" else fit["axis"]
     names = {"flat": f"flat in {x}", "logarithmic": f"log {x}", "square-root": f"√{x}"}
     exponent = interval(fit["exponent"], fit["low"], fit["high"])
     return names.get(fit["law"], x) + ("" if exponent == "flat" else f", p = {exponent}")

@@ -4,13 +4,16 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from adversaries.arena import Arena, Instance
+from adversaries.explaining import Explained
+from adversaries.factories import learner_factory, needs_arguments
 from adversaries.findings import HUNG, Finding
-from adversaries.play import TIMEOUT, NewLearner, fresh_each_time, play
+from adversaries.play import TIMEOUT, decisions_on, fresh, fresh_each_time, play
 from adversaries.randomness import REMARKS, SEEDED, UNSEEDED, randomness_on
 from adversaries.search.averaging import (
     Shortlist,
@@ -25,7 +28,7 @@ from adversaries.search.scoring import Score, Scorer
 from adversaries.search.shrink import shrink
 from adversaries.search.stages import DEFAULT_ROUNDS, FEWEST, default_evaluations, search
 from adversaries.sequences.families import shaped_signal
-from unigrad import Domain, Learner, arguments
+from unigrad import Domain, Learner, OnlineLearner, arguments
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX
 from unigrad.learner import is_compiled
@@ -39,7 +42,7 @@ _IMPATIENCE = 20  # a hang is shrunk with the timeout divided by this
 
 
 @dataclass(frozen=True, eq=False)
-class WorstCase:
+class WorstCase(Explained):
     """What the search found: a `signal`, its losses as an `instance`, their `regret` and `score`.
 
     `origin` is the family or the opponent that it started from, and `evaluations` counts the
@@ -48,7 +51,7 @@ class WorstCase:
     `randomness` is None, "seeded", "unseeded" or "fixed-seed". For the middle two, regret and score
     are means of one play for each of the `seeds`, which the search never used. `interval` and
     `score_interval` are 95% intervals for the expected regret and score. With a finding, `seeds`
-    holds the seed that causes it.
+    holds the seed that causes it. `decisions` are those of one play, if the learner did not break.
     """
 
     regret: float
@@ -62,6 +65,7 @@ class WorstCase:
     interval: tuple[float, float] | None = None
     score_interval: tuple[float, float] | None = None
     seeds: range | None = None
+    decisions: Array | None = field(default=None, repr=False)
 
     @property
     def losses(self) -> Losses:
@@ -74,7 +78,7 @@ class WorstCase:
 
 
 def worst_case(
-    new_learner: NewLearner,
+    new_learner: str | Callable[..., OnlineLearner],
     domain: Domain,
     *,
     rounds: int,
@@ -93,8 +97,9 @@ def worst_case(
 
     `domain`, `kind`, `lipschitz` (G) and `curvature` (λ or α) define the losses, as in `Arena`, so
     kind="experts" is expert advice. There are T `rounds` of them, with V_T ≤ `variation`. Each of
-    at most `evaluations` plays one sequence against a fresh `new_learner()`, and `progress` is told
-    how many are done, of how many. The same `seed` gives the same result.
+    at most `evaluations` plays one sequence against a fresh learner, and `progress` is told how
+    many are done, of how many. The same `seed` gives the same result. `new_learner` is a method's
+    name, `file.py:factory` or a factory. One that needs no arguments is given none.
 
     A score with a third argument is also given the decisions, one row a round. A factory with a
     keyword seed gets a new one each time, and a randomised learner's regret is its mean. An
@@ -110,12 +115,21 @@ def worst_case(
     """
     arena = Arena(domain, kind, lipschitz, curvature)
     rounds, variation, seed = checked(arena, rounds, variation, seed)
-    scorer = Scorer(
-        new_learner, arena, score, timeout=timeout, unconstrained=unconstrained, seed=seed
-    )
+    new: Any = new_learner
+    new = learner_factory(new, arena, rounds, "theory") if needs_arguments(new) else new
+    scorer = Scorer(new, arena, score, timeout=timeout, unconstrained=unconstrained, seed=seed)
     found, _ = attack(scorer, rounds, variation, seed, evaluations, progress)
     warn_of(found.randomness)
-    return found
+    return replace(found, decisions=decisions_for(scorer, found))
+
+
+def decisions_for(scorer: Scorer, found: Any) -> Array | None:
+    """One more play of a `WorstCase` or a `Stress`, for its picture."""
+    if found.finding:
+        return None
+    learner = fresh(scorer.maker(found.seeds[0] if found.seeds else None), scorer.timeout)
+    played = decisions_on(learner, found.losses, scorer.arena.domain, **scorer.rules)
+    return None if isinstance(played, Finding) else played
 
 
 def warn_of(randomness: str | None) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from adversaries.arena import EXPERTS, Arena
+from adversaries.factories import name_of
 from adversaries.play import TIMEOUT, fresh
 from adversaries.scores import DynamicRegret, IntervalRegret
 from adversaries.search.stages import FEWEST, default_evaluations
-from adversaries.search.worst import Progress, attack, checked, warn_of
-from adversaries.stressing.replaying import replay as replay  # a release had it here
+from adversaries.search.worst import Progress, attack, checked, decisions_for, warn_of
 from adversaries.stressing.trial import Trial
 from adversaries.stressing.witness import Stress
 from unigrad import Ball, Domain, Simplex, arguments
@@ -22,8 +22,8 @@ from unigrad.methods.presets import PRESETS
 Json = dict[str, Any]
 
 
-def stress(method: str, *, progress: Progress | None = None, **setting: Any) -> Stress:
-    """The worst case of `method`: one of `unigrad.METHODS`, or `file.py:factory`.
+def stress(method: Any, *, progress: Progress | None = None, **setting: Any) -> Stress:
+    """The worst case of `method`: one of `unigrad.METHODS`, `file.py:factory` or a factory.
 
     `setting` is the keywords of `plan_restarts`. The restarts run one after another, and `progress`
     is told how many evaluations are done, of how many.
@@ -36,7 +36,7 @@ def stress(method: str, *, progress: Progress | None = None, **setting: Any) -> 
             progress(done + used, total)
 
     for task in tasks:
-        witnesses.append(run_restart(task, report))
+        witnesses.append(run_restart(task, report, method))
         done += task["evaluations"]
     found = best_restart(witnesses)
     warn_of(found.randomness)
@@ -44,7 +44,7 @@ def stress(method: str, *, progress: Progress | None = None, **setting: Any) -> 
 
 
 def plan_restarts(
-    method: str,
+    method: Any,
     *,
     domain: Domain | None = None,
     kind: str = CONVEX,
@@ -63,7 +63,7 @@ def plan_restarts(
 ) -> list[Json]:
     """Check the arguments, and split a search into independent tasks for `run_restart`.
 
-    `method`, `preset`: a name in `unigrad.METHODS` or `file.py:factory`, and its constants.
+    `method`, `preset`: a learner as for `stress`, and its constants.
     `domain`, `kind`, `lipschitz`, `curvature`: as in `Arena`, on the unit disc or two experts.
     `rounds`, `variation`: T, and a cap on V_T.
     `seed`: the same one gives the same result.
@@ -78,8 +78,9 @@ def plan_restarts(
     if preset not in PRESETS:
         raise ValueError(f"preset must be one of {', '.join(PRESETS)}, not {preset!r}.")
     numbers = checked(arena, rounds, variation, seed)
-    trial = Trial(method, preset, arena, *numbers, smoothness, score, unconstrained, timeout)
-    scorer = trial.scorer(trial.seed)
+    name = name_of(method)
+    trial = Trial(name, preset, arena, *numbers, smoothness, score, unconstrained, timeout)
+    scorer = trial.scorer(trial.seed, method)
     learner = fresh(scorer.new_learner, timeout)
     if evaluations is None:
         usual = default_evaluations(learner, arena, trial.rounds)
@@ -94,17 +95,19 @@ def plan_restarts(
     ]
 
 
-def run_restart(task: Json, progress: Progress | None = None) -> Json:
+def run_restart(task: Json, progress: Progress | None = None, method: Any = None) -> Json:
     """One `task` of `plan_restarts`, to its witness. Workers call it as `adversaries:run_restart`.
 
-    `progress` is told how many evaluations are done, of how many.
+    `progress` is told how many evaluations are done, of how many. If the task is for a factory and
+    not a name, give that again as `method`.
     """
     if not isinstance(task, dict) or set(task) != {"setting", "restart", "evaluations"}:
         raise ValueError("run_restart takes a task from plan_restarts. For a witness, use replay.")
     trial = Trial.from_json(task["setting"])
     seed = int(np.random.SeedSequence([trial.seed, task["restart"]]).generate_state(1)[0])
+    scorer = trial.scorer(seed, method)
     found, merit = attack(
-        trial.scorer(seed), trial.rounds, trial.variation, seed, task["evaluations"], progress
+        scorer, trial.rounds, trial.variation, seed, task["evaluations"], progress
     )
     result = Stress(
         trial,
@@ -120,7 +123,8 @@ def run_restart(task: Json, progress: Progress | None = None) -> Json:
         seeds=found.seeds,
         merit=merit if found.interval else None,
     )
-    return result.to_json()
+    decisions = decisions_for(scorer, found)
+    return result.to_json() | ({} if decisions is None else {"decisions": decisions.tolist()})
 
 
 def best_restart(witnesses: Iterable[Json]) -> Stress:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from adversaries.arena import Arena
+from adversaries.factories import learner_factory
 from adversaries.play import TIMEOUT, NewLearner
 from adversaries.scores import DynamicRegret, IntervalRegret
 from adversaries.search.scoring import Scorer, require_playable
 from adversaries.search.worst import checked
-from adversaries.stressing.factories import learner_factory
 from unigrad import arguments
 from unigrad.domains import domain_from_json
 from unigrad.methods.presets import recorded, stored_preset
@@ -52,13 +52,14 @@ class Trial:
     def score_name(self) -> str | None:
         return next((name for name, kind in SCORES.items() if type(self.score) is kind), None)
 
-    def new_learner(self) -> NewLearner:
-        """For `file.py:factory`, this runs the file."""
-        return learner_factory(self.method, self.arena, self.rounds, self.preset, self.smoothness)
+    def new_learner(self, given: Any = None) -> NewLearner:
+        """Of the method, or of a `given` factory. For `file.py:factory`, this runs the file."""
+        learner = self.method if given is None else given
+        return learner_factory(learner, self.arena, self.rounds, self.preset, self.smoothness)
 
-    def scorer(self, seed: int) -> Scorer:
+    def scorer(self, seed: int, given: Any = None) -> Scorer:
         rules: dict[str, Any] = {"timeout": self.timeout, "unconstrained": self.unconstrained}
-        return Scorer(self.new_learner(), self.arena, self.score, seed=seed, **rules)
+        return Scorer(self.new_learner(given), self.arena, self.score, seed=seed, **rules)
 
     def to_json(self) -> dict[str, Any]:
         """The last four fields are left out if they have their defaults."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from adversaries.arena import Instance
+from adversaries.explaining import Explained
 from adversaries.findings import Finding
 from adversaries.randomness import FIXED_SEED, SEEDED, UNSEEDED
 from adversaries.search.averaging import MOST_PLAYS
@@ -19,16 +20,17 @@ from unigrad.losses import Losses
 
 
 @dataclass(frozen=True, eq=False)
-class Stress:
+class Stress(Explained):
     """The worst `signal` found for a `trial`, which names the learner and the losses allowed.
 
     `regret` is the learner's on it, or None with a `finding`: then the signal makes the learner
     misbehave. `origin` is the family or the opponent that it grew from, and `evaluations` counts
-    the sequences played. After a replay, `reproduced` says whether it ended as the witness says.
+    the sequences played. After a replay, `reproduced` says whether it ended as the witness says,
+    and `worse` whether the learner broke, or has more regret than the `recorded` one.
 
     `score` is the value of the trial's score, if it has one. `randomness`, `interval`,
-    `score_interval` and `seeds` are as in `WorstCase`. `merit` is a randomised learner's score on
-    the other plays by which the signal was chosen.
+    `score_interval`, `seeds` and `decisions` are as in `WorstCase`. `merit` is a randomised
+    learner's score on the other plays by which the signal was chosen.
     """
 
     trial: Trial
@@ -44,6 +46,9 @@ class Stress:
     score_interval: tuple[float, float] | None = None
     seeds: range | None = None
     merit: float | None = field(default=None, repr=False)
+    decisions: Array | None = field(default=None, repr=False)
+    worse: bool | None = None
+    recorded: float | None = None
 
     @cached_property
     def instance(self) -> Instance:
@@ -101,6 +106,9 @@ class Stress:
             regret = None if finding else float(arguments.finite("regret", fields["regret"], ()))
             evaluations = arguments.count("evaluations", fields["evaluations"])
             origin, optional = str(fields["origin"]), _optional(fields)
+            if "decisions" in fields:
+                shape = rounds, trial.arena.domain.dim
+                optional["decisions"] = arguments.finite("decisions", fields["decisions"], shape)
             result = cls(trial, regret, finding, origin, evaluations, signal, **optional)
             cap = math.inf if trial.variation is None else trial.variation
             if (result.instance.variation or 0.0) > cap + 1e-9 * (cap + trial.arena.amplitude**2):

@@ -21,6 +21,7 @@ from unigrad.losses.tabulated import Tabulated
 
 # Of T rounds, in the plane of a signal's two main directions: along is the real part.
 Pattern = Callable[[int], Array]
+Setting = Callable[[Arena], Arena]
 
 DISC = Ball(2)
 FAR_BOX = Box([3.0, -5.0, 1.0], [4.5, -4.0, 1.75])  # of about the disc's diameter
@@ -63,16 +64,18 @@ def _signal(pattern: Pattern, arena: Arena, s: Setup) -> Array:
     """The seed picks the plane's signs and order of axes, and its slant from 0.25 to 0.45."""
     rng, width = np.random.default_rng(s.seed), arena.full_width
     path = pattern(s.size) * np.exp(1j * rng.uniform(0.25, 0.45))
-    plane = np.eye(2) if width == 2 else np.array([[0.8, 0.0, 0.6], [0.0, 1.0, 0.0]])
+    plane = np.eye(2, width)
+    if width > 2:
+        plane[0, [0, 2]] = 0.8, 0.6
     plane = rng.permutation(plane, axis=1) * rng.choice([-1.0, 1.0], width)
     return np.column_stack([path.real, path.imag]) @ plane
 
 
-def _played(name: str, pattern: Pattern, arena: Callable[[str], Arena], last: int = 14) -> Family:
-    """`pattern` in the `arena` of each class."""
+def _played(name: str, pattern: Pattern, arena: Setting, last: int = 14) -> Family:
+    """`pattern` in an `arena` that is made from the usual one of each class."""
 
     def make(s: Setup) -> Instance:
-        setting = arena(s.arena.kind)
+        setting = arena(s.arena)
         return _in_class(s, setting.instance(name, _signal(pattern, setting, s)))
 
     return family_of(name, "T", last - 6, last, make)
@@ -83,22 +86,27 @@ def _in_class(s: Setup, instance: Instance) -> Instance:
     return replace(instance, kind=CONVEX, curvature=0.0) if s.arena.kind == CONVEX else instance
 
 
-def _disc(lipschitz: float = 1.0) -> Callable[[str], Arena]:
-    return lambda kind: Arena(DISC, kind, lipschitz)
+def _scaled(factor: float = 1.0) -> Setting:
+    return lambda usual: Arena(usual.domain, usual.kind, factor * usual.lipschitz)
 
 
-def _weak(kind: str) -> Arena:
+def _curved(usual: Arena, kind: str, factor: float) -> Arena:
+    curvature = Arena(usual.domain, kind, usual.lipschitz).curvature
+    return Arena(usual.domain, kind, usual.lipschitz, factor * curvature)
+
+
+def _weak(usual: Arena) -> Arena:
     """So weakly curved that a steady pull ends on the boundary."""
-    return Arena(DISC, kind, curvature=1 / 8)
+    return _curved(usual, usual.kind, 1 / 4)
 
 
-def _bowl(kind: str) -> Arena:
+def _bowl(usual: Arena) -> Arena:
     """So curved that a steady pull ends well inside."""
-    return Arena(DISC, STRONGLY_CONVEX if kind == CONVEX else kind, curvature=0.75)
+    return _curved(usual, STRONGLY_CONVEX if usual.kind == CONVEX else usual.kind, 1.5)
 
 
-def _far_box(kind: str) -> Arena:
-    return Arena(FAR_BOX, kind)
+def _far_box(usual: Arena) -> Arena:
+    return Arena(FAR_BOX, usual.kind)
 
 
 def _valley(s: Setup) -> Instance:
@@ -122,7 +130,7 @@ def _late_on_a_face(s: Setup) -> Instance:
     """A pull into one face of a box, which shrinks a step of 1/√Σ‖g‖², and a late one along it."""
     into, along, _ = np.random.default_rng(s.seed).permutation(np.eye(3))
     late = np.arange(s.size)[:, None] >= s.size // 2
-    return _far_box(CONVEX).instance("box-late-start", 0.8 * into + 0.6 * late * along)
+    return _far_box(s.arena).instance("box-late-start", 0.8 * into + 0.6 * late * along)
 
 
 def _rare_of_four(s: Setup) -> Instance:
@@ -138,18 +146,18 @@ def _rare_of_four(s: Setup) -> Instance:
     return arena.describe("rare-of-four", arena.squared(rows, signal))
 
 
-GRADED = _played("graded", _graded, _disc(), last=15)
-SLANTED = _played("slanted", _steady, _disc(), last=13)
+GRADED = _played("graded", _graded, _scaled(), last=15)
+SLANTED = _played("slanted", _steady, _scaled(), last=13)
 SKEWED = _played("skewed", _skewed, _weak)
-LOPSIDED = _played("lopsided", _lopsided, _disc())
-REVERSAL = _played("reversal", _reversal, _disc())
-TRAP = _played("trap", _trap, _disc(), last=15)
+LOPSIDED = _played("lopsided", _lopsided, _scaled())
+REVERSAL = _played("reversal", _reversal, _scaled())
+TRAP = _played("trap", _trap, _scaled(), last=15)
 BOWL = _played("bowl", _steady, _bowl, last=13)
 VALLEY = family_of("valley", "T", 8, 14, _valley)
 SHALLOW = family_of("shallow", "T", 8, 14, _shallow)
 RARE_OF_FOUR = family_of("rare-of-four", "T", 12, 17, _rare_of_four)
-LOUD = replace(_played("loud", _lopsided, _disc(32.0)), unlike=32.0)
-QUIET = replace(_played("quiet", _steady, _disc(1 / 32)), unlike=32.0)
+LOUD = replace(_played("loud", _lopsided, _scaled(32.0)), unlike=32.0)
+QUIET = replace(_played("quiet", _steady, _scaled(1 / 32)), unlike=32.0)
 BOX_SLANTED = _played("box-slanted", _steady, _far_box, last=13)
 BOX_SKEWED = _played("box-skewed", _skewed, _far_box)
 BOX_LATE_START = family_of("box-late-start", "T", 8, 14, _late_on_a_face)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from checks.audits.families import ADDED
 from checks.audits.searching import family_from
 from checks.rates.battery import BATTERY, FAMILIES, Family
+from checks.rates.curves import DIALS
 from checks.rates.trends import Measurement, Point
 
 GUARANTEES = {
@@ -16,8 +17,18 @@ GUARANTEES = {
     "strongly-convex/rounds": "O(log T), whatever d",
     "strongly-convex/variation": "O(log V_T), whatever d",
 }
-# V_T is at most 4G²T, so a guarantee in V_T includes the one in T.
-PARTS = {"rounds": ("rounds",), "variation": ("variation-fixed", "variation", "rounds")}
+# Those of Corollaries 1 and 2 and of Theorems 5 and 6 too, which are tried only if they are named.
+EVERY = GUARANTEES | {
+    "convex/small-loss": "O(√F_T)",
+    "exp-concave/small-loss": "O(d log F_T)",
+    "strongly-convex/small-loss": "O(log F_T)",
+    "convex/variance": "O(√W_T)",
+    "convex/sea": "O(√(σ² + Σ²))",
+    "exp-concave/sea": "O(d log(σ² + Σ²))",
+    "strongly-convex/sea": "O(log(σ² + Σ²))",
+}
+# Each quantity is at most of order T, so a guarantee in it includes the one in T.
+PARTS = {"rounds": ("rounds",)} | {dial: (f"{dial}-fixed", dial, "rounds") for dial in DIALS}
 
 Signal = tuple[tuple[float, ...], ...]
 _FIXED = FAMILIES | {
@@ -25,9 +36,9 @@ _FIXED = FAMILIES | {
 }
 
 
-def family_named(name: str, kind: str, signal: Signal = ()) -> Family:
+def family_named(name: str, signal: Signal = ()) -> Family:
     """A fixed family, or the one that is made from the `signal` of a search."""
-    return family_from(name, kind, signal) if signal else _FIXED[name]
+    return family_from(name, signal) if signal else _FIXED[name]
 
 
 class Place(NamedTuple):
@@ -39,7 +50,7 @@ class Place(NamedTuple):
     signal: Signal = ()
 
     def found(self) -> Family:
-        return family_named(self.family, self.kind, self.signal)
+        return family_named(self.family, self.signal)
 
     def measurement(self, points: Iterable[Point], effort: str) -> Measurement:
         return Measurement(self.found(), BATTERY[self.kind][self.part], effort, tuple(points))
@@ -48,10 +59,8 @@ class Place(NamedTuple):
 def chosen(guarantees: Iterable[str] | None) -> list[str]:
     names = [guarantees] if isinstance(guarantees, str) else list(guarantees or GUARANTEES)
     for name in names:
-        if name not in GUARANTEES:
-            raise ValueError(
-                f"There is no guarantee {name!r}. Choose from {', '.join(GUARANTEES)}."
-            )
+        if name not in EVERY:
+            raise ValueError(f"There is no guarantee {name!r}. Choose from {', '.join(EVERY)}.")
     return list(dict.fromkeys(names))
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from adversaries import Arena, DynamicRegret, ExcessRegret, Finding, Instance, IntervalRegret
 from adversaries.arena import trivial_bound
+from adversaries.explaining import in_words
 from adversaries.play import fresh
 from adversaries.randomness import FIXED_SEED, REMARKS
 from adversaries.search.scoring import Score, Scorer, sees_decisions
@@ -90,6 +91,9 @@ class RegretAttack:
 
     def is_estimate(self, values: dict[str, Any]) -> bool:
         return values["seeds"] is not None and values["seeds"][1] > 1
+
+    def explain(self, values: dict[str, Any]) -> str:
+        return f"The sequence {in_words(np.array(values['signal']))}."
 
     def inequality(self, signal: Array, seeds: range | None, centred: bool = True) -> Inequality:
         if self.printed and not centred:

@@ -11,10 +11,9 @@ from adversaries import Arena, Instance
 from adversaries.search.objective import Broken, Objective
 from adversaries.search.scoring import Scorer
 from adversaries.search.stages import search
-from checks.audits.families import DISC
 from checks.rates.battery import Bout, Family, Setup
-from checks.rates.measuring import Subject
-from unigrad import OnlineLearner
+from checks.rates.measuring import Subject, arena_of
+from unigrad import OnlineLearner, arguments
 from unigrad.arrays import Array
 
 HORIZONS = (128, 1024)
@@ -28,13 +27,13 @@ def worst_signal(
     subject: Subject, kind: str, part: str, rounds: int, seed: int, effort: str
 ) -> Array:
     """The signal with the most regret, or one on which the learner broke."""
-    arena = Arena(DISC, kind)
+    arena = arena_of(subject, kind)
 
     def new_learner(seed: int = 0) -> OnlineLearner:
         return subject.new(arena, rounds, arena.smoothness, f"search {seed}")
 
     scorer, cap = Scorer(new_learner, arena, seed=seed), SEARCHES[part][0]
-    objective = Objective(scorer, rounds, cap, EVALUATIONS[effort])
+    objective = Objective(scorer, rounds, cap and cap * arena.lipschitz**2, EVALUATIONS[effort])
     try:
         with objective.stage(objective.total):
             search(objective, np.random.default_rng(seed))
@@ -48,21 +47,20 @@ def names_for(part: str, rounds: int) -> list[str]:
     return [f"worst-{rounds}{capped}-{way}" for way in SEARCHES[part][1]]
 
 
-def family_from(name: str, kind: str, signal: ArrayLike) -> Family:
+def family_from(name: str, signal: ArrayLike) -> Family:
     """The family of one of the `names_for` a search, from the `signal` that it found."""
-    arena = Arena(DISC, kind)
-    short = arena.checked(signal)
+    short = arguments.finite("signal", signal, (None, None))
     first = len(short).bit_length() - 1
     if len(short) != 2**first or len(short) > max(HORIZONS):
         raise ValueError(f"A search finds no signal of {len(short):,} rounds.")
 
-    def longer(size: int) -> Instance:
+    def longer(arena: Arena, size: int) -> Instance:
         times = size // len(short)
         if name.endswith("repeated"):
             return arena.instance(name, np.tile(short, (times, 1)))
         return arena.instance(name, np.repeat(short, times, axis=0))
 
     def bouts(s: Setup) -> list[Bout]:
-        return [Bout(longer(s.size), s.size)]
+        return [Bout(longer(s.arena, s.size), s.size)]
 
     return Family(name, "T", first, max(13, first + 5), bouts, searched=True)

@@ -5,29 +5,40 @@ from collections.abc import Iterable
 from typing import Any
 
 from adversaries import Arena, Instance
+from adversaries.factories import factory_of
 from adversaries.play import fresh_each_time
 from adversaries.randomness import REMARKS, SEEDED, randomness_on, with_seed
 from adversaries.sequences.families import shaped_signal
-from adversaries.stressing.factories import factory_of
 from checks.rates.curves import Player
-from checks.rates.measuring import PLAYS, Subject
-from unigrad import METHODS, Ball, OnlineLearner
+from checks.rates.measuring import PLAYS, Subject, arena_of
+from unigrad import METHODS, Ball, Domain, OnlineLearner
 
 _PROBE_ROUNDS = 256
 
 
 class Factory:
-    """Makes learners that are told the constants they ask for, each with a seed of its own."""
+    """Makes learners that are told the constants they ask for, each with a seed of its own.
 
-    def __init__(self, learner: Any, preset: str) -> None:
-        self._make, self._ours = factory_of(learner, preset), str(learner) in METHODS
+    With a `place`, which is a domain and G, they are tried only there.
+    """
+
+    def __init__(self, learner: Any, preset: str, place: tuple[Domain, float] | None = None):
+        self._player = learner if isinstance(learner, Player) else None
+        self._make = factory_of(learner.method if self._player else learner, preset)
+        self._ours, self.place = bool(self._player) or str(learner) in METHODS, place
         self._randomness: dict[str, str | None] = {}
+
+    def home(self, kind: str) -> Arena | None:
+        return self.place and Arena(self.place[0], kind, self.place[1])
 
     def new(
         self, problem: Arena | Instance, rounds: int, smoothness: float, key: str = ""
     ) -> OnlineLearner:
+        if self._player:
+            return self._player.new(problem, rounds, smoothness)
         make = self._make(problem, rounds, smoothness)
-        if not isinstance(problem.domain, Ball) and "domain" not in getattr(make, "keywords", ()):
+        expected = self.place or isinstance(problem.domain, Ball)
+        if not expected and "domain" not in getattr(make, "keywords", ()):
             raise ValueError("its factory does not ask for the domain")
         return with_seed(make, zlib.crc32(key.encode()) // 2)()
 
@@ -40,7 +51,7 @@ class Factory:
     def probed(self, kind: str) -> str | None:
         """Its randomness, as far as a short sequence shows. ValueError if it cannot be made."""
         if kind not in self._randomness:
-            arena, found = Arena(Ball(2), kind), None
+            arena, found = arena_of(self, kind), None
             new_learner = self._make(arena, _PROBE_ROUNDS)
             if not self._ours:
                 fresh_each_time(new_learner)
@@ -50,8 +61,10 @@ class Factory:
         return self._randomness[kind]
 
 
-def subject_of(learner: Any, preset: str = "theory") -> Subject:
-    return learner if isinstance(learner, Player) else Factory(learner, preset)
+def subject_of(
+    learner: Any, preset: str = "theory", place: tuple[Domain, float] | None = None
+) -> Subject:
+    return learner if isinstance(learner, Player) and not place else Factory(learner, preset, place)
 
 
 def notes_on(subject: Subject, guarantees: Iterable[str]) -> list[str]:

@@ -5,7 +5,11 @@ from typing import Any, NamedTuple
 
 from checks.audits.guarantees import Signal, family_named
 from checks.audits.searching import worst_signal
-from checks.rates.measuring import Misbehaved, Subject, control_of, points_on
+from checks.audits.subjects import Factory
+from checks.rates.battery import BATTERY
+from checks.rates.curves import Player
+from checks.rates.measuring import Misbehaved, Subject, control_of, points_on, separating
+from unigrad.base.bank import CONVEX
 
 Json = dict[str, Any]
 
@@ -17,11 +21,13 @@ class Play(NamedTuple):
     family: str
     sizes: tuple[int, ...]
     signal: Signal
+    dial: str
 
     def done(self, subject: Subject, seed: int, effort: str) -> Json:
-        family = family_named(self.family, self.kind, self.signal)
+        family = family_named(self.family, self.signal)
         try:
-            return {"points": points_on(subject, self.kind, family, self.sizes, seed, effort)}
+            found = points_on(subject, self.kind, family, self.sizes, seed, effort, self.dial)
+            return {"points": found}
         except Misbehaved as why:
             return {"fault": why.args}
 
@@ -38,13 +44,21 @@ class Search(NamedTuple):
 
 
 class Control(NamedTuple):
-    """The growth of a part's control, which is the same for every learner."""
+    """The growth of a part's control, which is the same for every learner in one place."""
 
     kind: str
     part: str
 
     def done(self, subject: Subject | None, seed: int, effort: str) -> Json:
-        return asdict(control_of(self.kind, self.part, seed, effort))
+        control = BATTERY[self.kind][self.part].control
+        if not (isinstance(subject, Factory) and subject.place):
+            growth = control_of(self.kind, self.part, seed, effort)
+            return {"method": control.method, "growth": asdict(growth)}
+        if self.part == "rounds" and self.kind != CONVEX:
+            control = Player("oogd")  # On one domain, the usual controls may have the law.
+        there = Factory(control, "theory", subject.place)
+        growth = separating(self.kind, self.part, seed, effort, there).growth
+        return {"method": control.method, "growth": asdict(growth)}
 
 
 Task = Play | Search | Control

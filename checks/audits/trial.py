@@ -13,6 +13,7 @@ from checks.audits.guarantees import PARTS, Place, places_of
 from checks.audits.searching import HORIZONS, SEARCHES, names_for
 from checks.audits.tasks import Control, Json, Play, Search, Task
 from checks.engine.result import Result, Verdict
+from checks.rates.battery import BATTERY
 from checks.rates.growth import MARGIN, Growth
 from checks.rates.measuring import Misbehaved, Subject
 from checks.rates.trends import SLACK, Measurement, Point, Trend
@@ -42,7 +43,7 @@ class Hearing:
         self.found: dict[Place, Measurement] = {}
         self.faults: dict[Place, Misbehaved] = {}
         self.drawn: dict[Place, Measurement] = {}
-        self.declined: list[Place] = []
+        self.declined: dict[Place, Misbehaved] = {}
         self._result = functools.partial(Result, name, expected="holds")
 
     def course(self, also: Iterable[Place]) -> Course[Result]:
@@ -64,7 +65,7 @@ class Hearing:
             return self._inconclusive()
         kind, quantity = self.name.split("/")
         fits = yield [Control(kind, part) for part in PARTS[quantity]]
-        return self._held({p: Growth(**fit) for p, fit in zip(PARTS[quantity], fits, strict=True)})
+        return self._held(dict(zip(PARTS[quantity], fits, strict=True)))
 
     def _play(self, places: list[Place]) -> Course[None]:
         """A new family at its own sizes, and one that has been played at one more."""
@@ -72,14 +73,15 @@ class Hearing:
         for place in places:
             known = self.found.get(place)
             sizes = known.to_come[:1] if known else place.found().sizes(self.effort)
-            tasks.append(Play(place.kind, place.family, tuple(sizes), place.signal))
+            dial = BATTERY[place.kind][place.part].dial
+            tasks.append(Play(place.kind, place.family, tuple(sizes), place.signal, dial))
         for place, done in zip(places, (yield tasks), strict=True):
             if "points" in done:
                 before = self.found[place].points if place in self.found else ()
                 points = [*before, *(Point(*point) for point in done["points"])]
                 self.found[place] = place.measurement(points, self.effort)
             elif (fault := Misbehaved(*done["fault"])).declined and place not in self.found:
-                self.declined.append(place)
+                self.declined[place] = fault
             else:
                 self.faults[place] = fault
 
@@ -185,16 +187,16 @@ class Hearing:
             doubts.append(f"Also undecided: {others}.")
         return result(closest=self._curve(worst[0]), message=" ".join(doubts))
 
-    def _held(self, controls: dict[str, Growth]) -> Result:
+    def _held(self, controls: dict[str, Json]) -> Result:
         """`closest` is the family with the steepest growth in the guarantee's own quantity."""
         passed = {place: one for place, one in self._passed().items() if not place.signal}
         own = (place for place in passed if place.part == self.name.split("/")[1])
         steepest = max(own, key=lambda place: passed[place].growth.low)
         result = functools.partial(self._result, cases=len(passed), closest=self._curve(steepest))
         clauses = []
-        for name, control in controls.items():
+        for name, told in controls.items():
             families = [one for place, one in passed.items() if place.part == name]
-            law, rival = families[0].law, families[0].part.control.method
+            law, rival, control = families[0].law, told["method"], Growth(**told["growth"])
             if control.low <= law + MARGIN:
                 message = f"The control {rival} was not rejected: it may have {control.low:g}."
                 return result(Verdict.INCONCLUSIVE, message=message)
@@ -205,8 +207,10 @@ class Hearing:
             f"{' and '.join(f'{n:,}' for n in HORIZONS)} rounds found nothing worse. An excess of "
             f"{SLACK:g} in the exponent is not excluded."
         )
-        if self.declined:
-            message += " The learner cannot be made for a box, so this is about balls only."
+        if left_out := list(dict.fromkeys(place.family for place in self.declined)):
+            boxes = "The learner cannot be made for a box, so this is about balls only."
+            told_why = any(fault.finding for fault in self.declined.values())
+            message += f" {boxes}" if told_why else f" Not played there: {', '.join(left_out)}."
         tightness = max(lhs / rhs for lhs, rhs in (one.sides for one in passed.values()))
         return result(Verdict.HOLDS, tightness=tightness, message=message)
 

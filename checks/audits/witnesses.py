@@ -5,14 +5,16 @@ import math
 from pathlib import Path
 from typing import Any
 
-from checks.audits.guarantees import GUARANTEES, PARTS, Place, places_of
+from adversaries import Arena
+from checks.audits.families import DISC
+from checks.audits.guarantees import EVERY, PARTS, Place, places_of
 from checks.audits.searching import HORIZONS, SEARCHES, family_from, names_for
 from checks.audits.subjects import notes_on, subject_of
 from checks.audits.trial import described
 from checks.engine.result import Result, Verdict
 from checks.engine.verdicts import checked_settings
 from checks.engine.witness import PathLike
-from checks.rates.battery import Family
+from checks.rates.battery import BATTERY, Family
 from checks.rates.measuring import Misbehaved, followed, points_on
 from checks.rates.weighing import refutes
 from unigrad.common.user_files import names_a_file
@@ -54,7 +56,8 @@ def replay(path: PathLike, method: str | None, preset: str | None = None) -> Jso
     seed, effort, recorded = before["seed"], before["effort"], before["regret"]
     family = place.found()
     try:
-        points = points_on(subject, place.kind, family, _sizes(family, before), seed, effort)
+        sizes, dial = _sizes(family, before), BATTERY[place.kind][place.part].dial
+        points = points_on(subject, place.kind, family, sizes, seed, effort, dial)
         found = followed(place.measurement(points, effort), subject, place.kind, seed)
     except Misbehaved as why:
         same = why.size == before["size"] and "finding" in before
@@ -94,12 +97,12 @@ def _read(path: PathLike) -> tuple[Json, Place]:
     content = read_witness(path, "audit")
     try:
         guarantee, found = content["guarantee"], content["found"]
-        if guarantee not in GUARANTEES:
+        if guarantee not in EVERY:
             raise ValueError(f"There is no guarantee {guarantee!r}.")
         place = Place(guarantee.split("/")[0], found["part"], found["family"])
         if _is_searched(guarantee, place):
             place = place._replace(signal=tuple(map(tuple, found["signal"])))
-            family_from(place.family, place.kind, place.signal)  # refuses a damaged signal
+            family_from(place.family, Arena(DISC, place.kind).checked(place.signal))  # or damaged
         elif place not in places_of(guarantee):
             raise ValueError(f"{guarantee} has no family {place.family!r} in {place.part!r}.")
         checked_settings(found["seed"], found["effort"], None)

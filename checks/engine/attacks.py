@@ -23,3 +23,6 @@ class Attack(Protocol):
 
     def is_estimate(self, values: dict[str, Any]) -> bool:
         """Whether the sides are means of random plays, with a confidence interval as the error."""
+
+    def explain(self, values: dict[str, Any]) -> str:
+        """A sentence on a case, whose numbers are too many to read."""

@@ -1,10 +1,12 @@
 """The result of verifying a claim."""
 
+import html
 import math
 from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
 from typing import Any
 
+_LONGEST_LIST = 16
 _OPTIONAL = {"method": "", "proof": None}
 """The fields that JSON leaves out while they have these values."""
 
@@ -93,10 +95,23 @@ class Result:
         if self.lhs is not None:
             lines += [f"  lhs = {self.lhs!r}", f"  rhs = {self.rhs!r}"]
         if self.closest is not None:
-            lines.append(
-                f"  {'at' if self.witness is None else 'witness'} = {brief(repr(self.closest))}"
-            )
+            inputs = brief(repr(abridged(self.closest)))
+            lines.append(f"  {'at' if self.witness is None else 'witness'} = {inputs}")
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        text = f"{self}\n{self.proof}" if self.proof else str(self)
+        return f'<pre style="white-space: pre-wrap">{html.escape(text)}</pre>'
+
+
+def abridged(inputs: Any) -> Any:
+    """With each long list cut to its first entries."""
+    if isinstance(inputs, dict):
+        return {name: abridged(value) for name, value in inputs.items()}
+    if not isinstance(inputs, list):
+        return inputs
+    rest = [f"… {len(inputs):,} in all"] if len(inputs) > _LONGEST_LIST else []
+    return [*map(abridged, inputs[:2] if rest else inputs), *rest]
 
 
 def brief(inputs: str) -> str:

@@ -177,7 +177,8 @@ def decide(claim: Claim, settings: dict[str, Any], stored: list[dict[str, Any]])
         result = _with_lemmas(
             _conclude(ledger, proof.verdict, proof.note), proof, assumed, settings
         )
-    message = f"{result.message} {ledger.attacked.remark}".strip()
+    story = claim.attack.explain(result.witness) if claim.attack and result.witness else ""
+    message = " ".join(filter(None, [result.message, story, ledger.attacked.remark])).strip()
     return replace(result, message=message, method=claim.about.method)
 
 

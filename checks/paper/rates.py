@@ -22,8 +22,8 @@ from checks.paper.variant import Variant
 from checks.rates import DIALS, Growth, Player, controls, fit_growth
 from checks.rates.battery import BATTERY, CHIRP, LULL
 from checks.rates.growth import LAWS, MARGIN, why_undecided
-from checks.rates.measuring import control_of, followed, measure
-from checks.rates.trends import Trend
+from checks.rates.measuring import Subject, control_of, followed, measure
+from checks.rates.trends import Measurement, Trend
 from checks.rates.weighing import doubt, refutes
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX
@@ -31,7 +31,7 @@ from unigrad.base.bank import CONVEX
 # With its theorems' constants Correct's weights hardly move within these sweeps, so a fit shows
 # a passing phase. The small ones keep C₀ ≥ 4γ_top and κ ≥ 8γ_mid, and let the final law show.
 SMALL_CONSTANTS = {"c0": 8.0, "gamma_top": 0.25, "gamma_mid": 0.125, "kappa": 2.0}
-_PRINTED, _CENTRED = (SMALL_CONSTANTS | {"centred": centred} for centred in (False, True))
+SMALL_PRINTED, SMALL_CENTRED = (SMALL_CONSTANTS | {"centred": form} for form in (False, True))
 SMALL_NOTE = "Run with small constants: with the theorem's, the law starts beyond this range."
 _ELSEWHERE = "These sequences have no lull and strike, on which this law fails: see erratum G1."
 
@@ -43,17 +43,27 @@ def at_most(law: str, growth: Growth, control: Growth) -> Inequality:
     return Inequality(2**growth.high, 2 ** (LAWS[law] + MARGIN))
 
 
-def on_the_battery(
-    subject: Player | Variant, kind: str, name: str, family: str, seed: int, effort: str
-) -> Inequality:
+def evidence(
+    subject: Subject, kind: str, name: str, family: str, seed: int, effort: str
+) -> Measurement:
+    """What a rate claim measures on one family. The scaling report draws the same."""
     part = BATTERY[kind][name]
     (chosen,) = (one for one in part.families if one.name == family)
-    found = followed(measure(subject, kind, part, chosen, seed, effort), subject, kind, seed)
+    return followed(measure(subject, kind, part, chosen, seed, effort), subject, kind, seed)
+
+
+def weighed(found: Measurement, kind: str, name: str, seed: int) -> Inequality:
     if refutes(found, []):
         return Inequality(*found.sides)
     if found.trend is not Trend.WITHIN:
         raise Undecided(doubt(found, []))
-    return at_most(part.law, found.growth, control_of(kind, name, seed, effort))
+    return at_most(found.part.law, found.growth, control_of(kind, name, seed, found.effort))
+
+
+def on_the_battery(
+    subject: Player | Variant, kind: str, name: str, family: str, seed: int, effort: str
+) -> Inequality:
+    return weighed(evidence(subject, kind, name, family, seed, effort), kind, name, seed)
 
 
 class _Alternating:
@@ -99,16 +109,16 @@ _IN_F_AND_W = ("small-loss", "small-loss-fixed", "variance", "variance-fixed")
 _CURVED = CLASSES[1:]
 # Each theorem's learner, with the parts of the battery and the classes that it is put to.
 SUBJECTS = [
-    ("thm:unigrad-correct", Player("correct", _PRINTED), _IN_V, CLASSES),
-    ("thm:unigrad-correct/repaired", Player("correct", _CENTRED), _IN_V, _CURVED),
+    ("thm:unigrad-correct", Player("correct", SMALL_PRINTED), _IN_V, CLASSES),
+    ("thm:unigrad-correct/repaired", Player("correct", SMALL_CENTRED), _IN_V, _CURVED),
     ("thm:unigrad-bregman", Player("bregman"), _IN_V, CLASSES),
     ("prop:recover-MetaGrad", Player("minimax"), ("rounds",), CLASSES),
-    ("thm:unigrad-correct-1grad", Player("correct++", _PRINTED), _IN_V, CLASSES),
-    ("thm:unigrad-correct-1grad/repaired", Player("correct++", _CENTRED), _IN_V, _CURVED),
+    ("thm:unigrad-correct-1grad", Player("correct++", SMALL_PRINTED), _IN_V, CLASSES),
+    ("thm:unigrad-correct-1grad/repaired", Player("correct++", SMALL_CENTRED), _IN_V, _CURVED),
     ("thm:unigrad-bregman-1grad", Player("bregman++"), _IN_V, CLASSES),
-    ("cor:FT-WT-Correct", Player("correct++", _PRINTED), _IN_F_AND_W, CLASSES),
+    ("cor:FT-WT-Correct", Player("correct++", SMALL_PRINTED), _IN_F_AND_W, CLASSES),
     ("cor:FT-bregman", Player("bregman++"), _IN_F_AND_W, CLASSES),
-    ("thm:SEA-correct", Player("correct++", _PRINTED), _IN_SEA, CLASSES),
+    ("thm:SEA-correct", Player("correct++", SMALL_PRINTED), _IN_SEA, CLASSES),
     ("thm:SEA-bregman", Player("bregman++"), _IN_SEA, CLASSES),
     ("thm:anytime", Player("anytime"), _IN_V, CLASSES),
     # In T its regret has a passing phase that outlasts the battery: see docs/practical.md.
@@ -137,7 +147,7 @@ def _variants() -> Iterator[Claim]:
                 continue
             notes = [f"The control is {part.control.method}."]
             notes += [SMALL_NOTE] * ("c0" in subject.options)
-            uncentred = subject.options is _PRINTED and kind != CONVEX
+            uncentred = subject.options is SMALL_PRINTED and kind != CONVEX
             broken = uncentred and LULL in part.families
             notes += [_ELSEWHERE] * (uncentred and not broken)
             families = [family.name for family in part.families]
@@ -159,7 +169,7 @@ def _variants() -> Iterator[Claim]:
             name = f"thm:game/rate/{play}/{shape}"
             details = about(name, kind="rate", statement=statement, cases=(1, 1), note=SMALL_NOTE)
             check = functools.partial(
-                in_a_game, Player("game", _PRINTED), curvature, play == "honest"
+                in_a_game, Player("game", SMALL_PRINTED), curvature, play == "honest"
             )
             yield claim(*details, effort=Given("effort"))(check)
 

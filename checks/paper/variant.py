@@ -26,6 +26,9 @@ class Variant:
     def randomness(self, kind: str) -> str | None:
         return self.factory.randomness(kind)
 
+    def home(self, kind: str) -> None:
+        """The paper's theorems are for every domain."""
+
 
 Method = str | Variant
 

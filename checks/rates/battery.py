@@ -18,7 +18,7 @@ from adversaries.arena import curvature_for
 from adversaries.sequences import separators
 from adversaries.sequences.lower_bounds import forcing_signal
 from adversaries.sequences.lull import lull_then_strike
-from checks.rates.curves import Player
+from checks.rates.curves import Player, best_and_dial
 from unigrad import Ball, OnlineLearner
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
@@ -123,9 +123,13 @@ def _then_calm(arena: Arena, name: str, hard: Array, horizon: int) -> list[Bout]
     return [Bout(arena.instance(name, signal), horizon)]
 
 
+def _noise(arena: Arena, level: int) -> float:
+    return level * (arena.amplitude / 2) ** 2
+
+
 def _noisy(s: Setup, level: int, rounds: int) -> list[Bout]:
     """Every size sees the same draws, so the curve has little noise of its own."""
-    noise = level * (s.arena.amplitude / 2) ** 2
+    noise = _noise(s.arena, level)
     sea = Sea(s.arena, rounds, noise, 0.0, shape="rotation", bunched=True, seed=s.seed)
     return [Bout(sea.draw(4 * s.seed + draw), rounds, sea.expected) for draw in range(4)]
 
@@ -137,6 +141,11 @@ def _late_and_realisable(s: Setup) -> Instance:
     late = np.arange(s.size) >= s.size // 2
     losses = Squared(found.losses.table.rows * late[:, None], found.losses.table.targets * late)
     return replace(found, name="late-small-loss", losses=losses)
+
+
+def _rare_then_silent(s: Setup) -> list[Bout]:
+    """Hard rounds in which no one step suits both directions. The zeros after are not played."""
+    return [Bout(separators.rare_feature(s.arena, s.size, math.isqrt(s.size), s.seed), s.largest)]
 
 
 def _lull(s: Setup) -> Instance:
@@ -175,6 +184,10 @@ def _faint(s: Setup) -> Instance:
     return s.arena.instance("faint", np.tile(steady, (s.size, 1)))
 
 
+def _turning(s: Setup, variation: float, size: float) -> Instance:
+    return separators.turning(s.arena, s.size, variation * s.arena.amplitude**2, size, s.seed)
+
+
 def _curved(curvature: float, dim: int = 2) -> Arena:
     return Arena(Ball(dim), STRONGLY_CONVEX, curvature=curvature)
 
@@ -196,13 +209,13 @@ SLOW_TURN = _in_rounds(
     "slow-turn",
     first=12,
     last=17,
-    make=lambda s: separators.turning(s.arena, s.size, 2300, 4 * s.size**-0.25, s.seed),
+    make=lambda s: _turning(s, 2300, 4 * s.size**-0.25),
 )
 LOUD_TURN = _in_rounds(
     "loud-turn",
     first=12,
     last=17,
-    make=lambda s: separators.turning(s.arena, s.size, 8000, 0.85, s.seed),
+    make=lambda s: _turning(s, 8000, 0.85),
 )
 CHIRP = family_of("chirp", "V_T", 10, 16, lambda s: separators.chirp(s.arena, s.size, seed=s.seed))
 # On a line, and so slow that a universal method's longer steps begin to follow it, but do not win.
@@ -264,6 +277,7 @@ SHORT_ALTERNATION = Family(
     14,
     lambda s: _then_calm(s.arena, "alternation", _alternating(s.arena, s.size, s.seed), s.largest),
 )
+SHORT_RARE_FEATURE = Family("short-rare-feature", "hard rounds", 13, 17, _rare_then_silent)
 SHORT_NOISE = Family("short-noise", "hard rounds", 7, 13, lambda s: _noisy(s, s.size, s.largest))
 # Two hard rounds, however long the horizon.
 BRIEF_DUEL = Family(
@@ -324,11 +338,24 @@ def _parts(kind: str) -> dict[str, Part]:
         "sea": level._replace(families=(SHORT_NOISE, SHORT_DUEL)),
         "sea-fixed": fixed._replace(families=(BRIEF_NOISE, *fixed.families[1:])),
     }
+    if kind == EXP_CONCAVE:  # Along one line, a squared loss is strongly convex.
+        parts["variation"] = parts["variation"]._replace(
+            families=(*level.families, SHORT_RARE_FEATURE)
+        )
     if kind == CONVEX:  # On curved losses W_T is of order T for every sequence.
         parts["variance"] = level
         parts["variance-fixed"] = Part(LOG, Player("ogd"), (BRIEF_DUEL, STEADY, FAINT))
         parts["dimension"] = Part(LOG, Player("oons", {"curvature": 1 / 8}), (CROWD,))
     return parts
+
+
+def quantity_of(dial: str, kind: str, family: Family, size: int, largest: int, seed: int) -> float:
+    """V_T, F_T, W_T or σ² at one size of a family of hard rounds that has no opponent."""
+    arena = Arena(Ball(2), kind)
+    if dial == "sea":
+        return _noise(arena, size)
+    (bout,) = family.bouts(Setup(arena, size, largest, seed, None))  # type: ignore[arg-type]
+    return best_and_dial(bout.instance.losses, arena, dial)[1]
 
 
 # By class, and then by what grows: T, or a dial, or T with that dial fixed.

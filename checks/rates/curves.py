@@ -58,6 +58,9 @@ class Player:
     def randomness(self, kind: str) -> None:
         """Our methods draw no random numbers, on losses of any `kind`."""
 
+    def home(self, kind: str) -> Arena | None:
+        """Our methods play on every domain, with losses of any `kind`."""
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -157,7 +160,7 @@ def _point(
     where += [n, T, seed]
     for name, losses in _family(arena, dial, n, T, seed, game, steady):
         total = unigrad.run(player.new(arena, T, L), losses, record="totals").total
-        work = functools.partial(_best_and_dial, losses, arena, dial)
+        work = functools.partial(best_and_dial, losses, arena, dial)
         # Apart from the duel, every player meets the same losses.
         best, level = work() if name == "duel" else shared([*where, name], work)
         regrets[name], size = total - best, max(size, level)
@@ -165,7 +168,7 @@ def _point(
     return regrets[worst], worst, size, peaks
 
 
-def _best_and_dial(losses: Losses, arena: Arena, dial: str) -> list[float]:
+def best_and_dial(losses: Losses, arena: Arena, dial: str) -> list[float]:
     """The loss of the best fixed point, and the most that the dial's quantity can be."""
     domain, best = arena.domain, unigrad.best_fixed(losses, arena.domain).value
     if dial == "small-loss":

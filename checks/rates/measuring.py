@@ -1,5 +1,6 @@
 """Plays one learner on one family of the battery."""
 
+import contextlib
 import functools
 import itertools
 import math
@@ -41,11 +42,19 @@ class Subject(Protocol):
     def randomness(self, kind: str, /) -> str | None:
         """On losses of this class: one of the kinds of `adversaries.randomness`, or None."""
 
+    def home(self, kind: str, /) -> Arena | None:
+        """The one arena of this class in which it is to be tried, if there is only one."""
+
+
+def arena_of(subject: Subject, kind: str) -> Arena:
+    return subject.home(kind) or Arena(Ball(2), kind)
+
 
 class Misbehaved(Exception):
     """The learner broke on the `family` at this `size`, so it has no regret to speak of.
 
-    If it `declined`, it could not be made for a domain that is no ball.
+    If it `declined`, it could not be made for a domain that is no ball, or the family is not for
+    its home.
     """
 
     def __init__(self, family: str, size: int, finding: str, declined: bool = False) -> None:
@@ -63,7 +72,7 @@ def _regrets(
 
     The learner is told a smoothness of at least `declared`.
     """
-    arena, made = Arena(Ball(2), kind), itertools.count()
+    arena, home, made = arena_of(subject, kind), subject.home(kind), itertools.count()
 
     def learner(problem: Arena | Instance, rounds: int) -> OnlineLearner:
         smoothness = max(problem.smoothness, declared)
@@ -74,7 +83,7 @@ def _regrets(
         except ValueError as error:
             told = f"{problem.domain}, T = {rounds:,} and a curvature of {problem.curvature:g}"
             finding = f"{error}. It was told {told}."
-            declined = not isinstance(problem.domain, Ball)
+            declined = not (home or isinstance(problem.domain, Ball))
             raise Misbehaved(family.name, size, finding, declined) from error
 
     def partner(problem: Arena, rounds: int) -> OnlineLearner:
@@ -85,7 +94,7 @@ def _regrets(
         instance = bout.instance
         decisions = decisions_on(learner(instance, bout.horizon), instance.losses, instance.domain)
         if isinstance(decisions, Finding):
-            remedy = "" if isinstance(instance.domain, Ball) else _IF_FOR_BALLS
+            remedy = "" if home or isinstance(instance.domain, Ball) else _IF_FOR_BALLS
             raise Misbehaved(family.name, size, f"{decisions}{remedy}")
         return float((bout.expected or instance.losses).values(decisions).sum())
 
@@ -93,13 +102,24 @@ def _regrets(
         problems = ((bout.expected or bout.instance.losses, bout.instance.domain) for bout in bouts)
         return [unigrad.best_fixed(*problem).value for problem in problems]
 
-    bouts = family.bouts(Setup(arena, size, largest, seed, partner))
+    setup = Setup(arena, size, largest, seed, partner)
+    bouts = _at_home(family, setup) if home else family.bouts(setup)
     plays = PLAYS if subject.randomness(kind) in (SEEDED, UNSEEDED) else 1
     totals = np.array([[paid(bout) for _ in range(plays)] for bout in bouts])
     # Apart from a duel and a search, every learner meets the same losses.
     question = ["comparators", family.name, kind, size, largest, seed]
-    least = best() if family.adaptive or family.searched else shared(question, best)
+    least = best() if family.adaptive or family.searched or home else shared(question, best)
     return bouts[0].instance, np.mean(totals - np.array(least)[:, None], axis=0)
+
+
+def _at_home(family: Family, setup: Setup) -> list[Bout]:
+    """It declines a family that has its own domain, or needs more dimensions or a larger G."""
+    with contextlib.suppress(ValueError):
+        bouts, home = family.bouts(setup), setup.arena
+        made = bouts[0].instance
+        if family.axis != "d" and made.domain == home.domain and made.lipschitz <= home.lipschitz:
+            return bouts
+    raise Misbehaved(family.name, setup.size, "", declined=True)
 
 
 def _chance(plays: Array, randomness: str | None, family: Family) -> str:
@@ -130,7 +150,7 @@ def points_on(
     dial: str = "variation",
 ) -> tuple[Point, ...]:
     """Play some `sizes` of a family in the class `kind`."""
-    declared = declared_smoothness(Arena(Ball(2)), dial) if kind == CONVEX else 0.0
+    declared = declared_smoothness(arena_of(subject, kind), dial) if kind == CONVEX else 0.0
     last = family.sizes(effort)[-1]
 
     def point(size: int) -> Point:
@@ -144,6 +164,7 @@ def points_on(
             in_variation=_textbook(instance, hard_rounds),
             one_round=G * instance.domain.diameter,
             chance=_chance(plays, subject.randomness(kind), family),
+            variation=variation,
         )
 
     def work() -> list[Point]:
@@ -174,9 +195,20 @@ def followed(found: Measurement, subject: Subject, kind: str, seed: int) -> Meas
     return found
 
 
+def separating(
+    kind: str, name: str, seed: int, effort: str, control: Subject | None = None
+) -> Measurement:
+    """A part's `control`, on the family where it breaks the law most clearly."""
+    part, found = BATTERY[kind][name], []
+    for family in part.families:
+        try:
+            found.append(measure(control or part.control, kind, part, family, seed, effort))
+        except Misbehaved as why:
+            if not why.declined:
+                raise
+    return max(found, key=lambda one: (one.trend is Trend.STEADY, one.growth.low))
+
+
 @functools.cache
 def control_of(kind: str, name: str, seed: int, effort: str) -> Growth:
-    """The growth of a part's control, on the family where it breaks the law most clearly."""
-    part = BATTERY[kind][name]
-    found = [measure(part.control, kind, part, one, seed, effort) for one in part.families]
-    return max(found, key=lambda one: (one.trend is Trend.STEADY, one.growth.low)).growth
+    return separating(kind, name, seed, effort).growth

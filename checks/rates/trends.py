@@ -27,7 +27,7 @@ class Point(NamedTuple):
     """The `regret` at one size, where the family's axis is at `x`.
 
     `in_rounds` and `in_variation` are the textbook bounds there, and `one_round` is GD. `chance`
-    says why the regret may come from a randomised learner's coins, if it may.
+    says why the regret may come from a randomised learner's coins, if it may. `variation` is V_T.
     """
 
     x: float
@@ -36,6 +36,7 @@ class Point(NamedTuple):
     in_variation: float
     one_round: float
     chance: str = ""
+    variation: float = 0.0
 
 
 class Trend(Enum):

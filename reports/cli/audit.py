@@ -23,8 +23,8 @@ def audit(
         Option(
             "--guarantee",
             metavar="NAME",
-            help="One that must hold, such as convex/rounds. Repeats. By default all six are "
-            "tried, and none is required.",
+            help="One that must hold, such as convex/rounds. Repeats. By default the six in T "
+            "and V_T are tried, and none is required.",
         ),
     ] = None,
     effort: Annotated[
@@ -40,7 +40,7 @@ def audit(
     fresh: options.Fresh = False,
     resume: options.Resume = False,
 ) -> None:
-    """Find out which of the paper's six guarantees a learner has."""
+    """Find out which of the paper's guarantees a learner has."""
     saving = folders.Saving()
     with terminal.guarded(resumes=True):
         folders.prepare(out)

@@ -52,6 +52,9 @@ def replay(
         )
         same = outcome["reproduced"]
         terminal.say("Reproduced: it ends as recorded." if same else "It does not end as recorded.")
+        if outcome.get("worse") and outcome["regret"] is not None:
+            then, now = (number(outcome[key], 5) for key in ("recorded", "regret"))
+            terminal.say(f"It is worse: the regret was {then}, and is {now}.", "bold red")
     if not outcome["as_expected"]:
         raise typer.Exit(terminal.UNEXPECTED)
 
@@ -62,9 +65,10 @@ def _of_a_stress_test(content: Json, method: str | None, preset: str | None) -> 
 
     found = adversaries.replay(content, method, preset)
     row = described(found)
-    # Another learner, or one that its author has mended, may well end differently.
-    as_expected = not stress.failed(row) and bool(found.reproduced or method or preset)
-    return {"kind": "stress", **row, "reproduced": found.reproduced, "as_expected": as_expected}
+    # Another learner, or one that its author has mended, may well do better.
+    as_expected = not (stress.failed(row) or found.worse) and (found.reproduced or method or preset)
+    compared = {"reproduced": found.reproduced, "worse": found.worse, "recorded": found.recorded}
+    return {"kind": "stress", **row, **compared, "as_expected": bool(as_expected)}
 
 
 def _of_an_audit(path: Path, method: str | None, preset: str | None) -> Json:

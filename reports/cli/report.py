@@ -32,7 +32,7 @@ def report(
         Option(
             "--method",
             metavar="FILE.py:FACTORY",
-            help="Your own learner, which joins the studies audit and universality. Repeats.",
+            help="Your own learner, which joins audit, scaling and universality. Repeats.",
         ),
     ] = None,
     data: Annotated[
@@ -43,7 +43,7 @@ def report(
         options.Effort, Option(help="The size of the studies.")
     ] = options.Effort.FULL,
     verdict_effort: Annotated[
-        options.Effort, Option(help="As --effort of verify, whose stored cases are reused.")
+        options.Effort, Option(help="As --effort of verify, for verdicts and scaling laws.")
     ] = options.Effort.QUICK,
     redraw: Annotated[
         bool, Option("--redraw", help="Run nothing: draw the page again from results.json.")
@@ -73,7 +73,8 @@ def report(
             claim_summary_folder(summary)
         if not redraw:
             folders.prepare(out)
-            plan = replace(_plan(effort, seed, data), learners=tuple(methods))
+            plan = _plan(effort, seed, data)
+            plan = replace(plan, learners=tuple(methods), verdict_effort=verdict_effort.value)
         for name in [*names, "learners"] if methods and "audit" in names else names:
             if name == "verdicts":
                 parts[name] = _verdicts(out, verdict_effort.value, seed, sweep, saving)
@@ -101,8 +102,8 @@ def report(
 
 def _require_usable(methods: list[str], studies: list[str]) -> None:
     """So that a mistake in a learner's file shows before the long work."""
-    if methods and not {"audit", "universality"}.intersection(studies):
-        raise ValueError("Only the studies audit and universality play a --method. Run one.")
+    if methods and not {"audit", "scaling", "universality"}.intersection(studies):
+        raise ValueError("Only audit, scaling and universality play a --method. Run one of them.")
     for method in methods:
         from checks.audits.guarantees import GUARANTEES
         from checks.audits.subjects import notes_on, subject_of

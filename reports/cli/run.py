@@ -12,6 +12,7 @@ from typer import Argument, Option
 from reports import wording
 from reports.cli import folders, options, pace, reading, terminal
 from reports.players import constants_of, is_users
+from reports.progress import progress
 from reports.wording import counted, number
 
 if TYPE_CHECKING:
@@ -169,7 +170,7 @@ def _play(
     names = list(dict.fromkeys(methods or [*DEFAULT_METHODS, problem.specialist]))
     pace.warn_if_long({name: _seconds(name, problem, preset, seed) for name in names})
     ends, results, findings = checkpoints(len(problem.losses)), [], []
-    with terminal.progress("Playing", len(names) * len(ends)) as step:
+    with progress("Playing", len(names) * len(ends)) as step:
         best = best_fixed(problem.losses, problem.domain)
         for name in names:
             if not is_users(name):

@@ -92,6 +92,7 @@ def stress(
         folders.prepare(out)
         folder = folders.witness_folder(witnesses, out)
         from adversaries import best_restart, plan_restarts
+        from adversaries.explaining import course_of
         from checks.sweep.learners import learner_case
         from reports.studies.attacks import described
 
@@ -125,7 +126,12 @@ def stress(
             [described(one) for one in found],
             [saving(_save, folder, one) for one in found],
         )
-        saving(folders.publish, out, "stress", {"seed": seed, "results": rows})
+        if out is not None:
+            drawn = [
+                row | {"course": course_of(one.instance, one.decisions)}
+                for row, one in zip(rows, found, strict=True)
+            ]
+            saving(folders.publish, out, "stress", {"seed": seed, "results": drawn})
 
     for row, path in zip(rows, saved, strict=True):
         row["witness_file"] = str(path) if path else None
@@ -187,8 +193,10 @@ def show(row: Json) -> None:
     if row["finding"]:
         terminal.say(f"Finding: {row['finding']}", "red")
         terminal.say("The witness holds the shortest sequence found that causes it.")
+        terminal.say(row["story"])
         return
     terminal.table(["Quantity", ">Value", "Source"], _lines(row))
+    terminal.say(row["story"])
     if row["interval"]:
         low, high = (number(end, 5) for end in row["score_interval"] or row["interval"])
         terminal.say(
@@ -202,7 +210,7 @@ def show(row: Json) -> None:
 
 
 def _lines(row: Json) -> list[list[str]]:
-    search = f"from {row['origin']}, V_T = {number(row['variation'], 4)}"
+    search = f"on the sequence below, with V_T = {number(row['variation'], 4)}"
     if score := row["scored_by"]:
         if score["name"] == Measure.DYNAMIC:
             scope = f"path length ≤ {score['path_length']:g}"

@@ -3,9 +3,9 @@
 import contextlib
 import json
 import os
+import re
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from rich.padding import Padding
 from rich.table import Column, Table
 from rich.text import Text
 
+from reports.progress import progress
 from reports.wording import printable
 
 if TYPE_CHECKING:
@@ -29,7 +30,6 @@ VERDICT_STYLES = {
     "refuted": "red",
     "inconclusive": "magenta",
 }
-_SECONDS_BETWEEN_LINES = 15
 
 
 def text(content: object, style: str = "") -> Text:
@@ -73,6 +73,16 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     Console().print(grid)
 
 
+def broken_at_slashes(name: str, reserved: int) -> str:
+    """A claim's name on as few lines as fit beside so many `reserved` characters."""
+    lines = [""]
+    for word in re.findall("[^/]*/|[^/]+", name):
+        if lines[-1] and len(lines[-1] + word) > Console().width - reserved:
+            lines.append("  ")
+        lines[-1] += word
+    return "\n".join(lines)
+
+
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps({"format": 1} | content, indent=1, allow_nan=False))
 
@@ -110,27 +120,6 @@ def _stdout_to_stderr() -> Iterator[None]:
     finally:
         os.dup2(kept, 1)
         os.close(kept)
-
-
-@contextlib.contextmanager
-def progress(title: str, total: int) -> Iterator[Callable[..., None]]:
-    """Yields a function to call after each step. A log gets a line now and then, not a bar."""
-    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
-
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
-    bar = Progress(*columns, console=console, transient=True)
-    task, last_line = bar.add_task(title, total=total), time.monotonic()
-
-    def step(*_: object) -> None:
-        nonlocal last_line
-        bar.advance(task)
-        if not console.is_terminal and time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
-            last_line = time.monotonic()
-            remark(f"{title}: {bar.tasks[0].completed:.0f} of {total}")
-
-    with bar if console.is_terminal else contextlib.nullcontext():
-        yield step
 
 
 @dataclass

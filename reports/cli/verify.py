@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 Json = dict[str, Any]
 
+_OTHER_COLUMNS = 36  # characters that a claim's verdict, tightness and cases may take
+
 
 def verify(
     names: Annotated[
@@ -118,7 +120,10 @@ def verify(
         for result in results if proofs else ():
             if result.proof:
                 terminal.say_whole(f"{result.name}\n{result.proof}\n")
-        _show(rows, folder, again, selected=bool(names or again), every=every)
+        if names and not (again or every) and (groups := _whole_theorems(rows)):
+            _answer(groups)
+        else:
+            _show(rows, folder, again, selected=bool(names or again), every=every)
         _left_out(part.get("left_out", {}))
         terminal.say(wording.recalled(sweep.recalled, len(rows)))
     saving.end()
@@ -138,6 +143,36 @@ def _left_out(reasons: dict[str, str]) -> None:
         terminal.say(f"Left out: {', '.join(names[:8])}{more}. {why}")
 
 
+def _whole_theorems(rows: list[Json]) -> list[statements.Group]:
+    """Those that the `rows` are about, unless some row is about anything else."""
+    from checks.paper.standing import TRUE_FORMS
+
+    groups = statements.grouped(rows)
+    return groups if all(group.printed and group.label in TRUE_FORMS for group in groups) else []
+
+
+def _answer(groups: list[statements.Group]) -> None:
+    from reports.standing import slips, standing
+
+    for group in groups:
+        assert group.printed is not None
+        terminal.say(f"{group.title} ({group.label})", "bold")
+        terminal.say(group.printed["statement"], indent=2)
+        answers = standing(group)
+        if found := slips(group):
+            answers["False steps in its proof"] = "; ".join(found)
+        for question, answer in answers.items():
+            asked = question if question.endswith("?") else f"{question}:"
+            terminal.say(terminal.text(f"{asked} ", "bold") + terminal.text(f"{answer}."), indent=2)
+        for row in (group.printed, *group.parts):
+            if not row["as_expected"]:
+                _in_full(row, [])
+        if group.printed["as_expected"] and (file := group.printed["witness_file"]):
+            terminal.say_whole(f"  {shlex.join(['unigrad', 'replay', file])}", "dim")
+        terminal.say()
+    terminal.say("For every claim and witness, add --all.")
+
+
 def _show(rows: list[Json], folder: Path, again: list[str], *, selected: bool, every: bool) -> None:
     """`again` has the options that a replay needs."""
     files = "--file" in again
@@ -155,6 +190,7 @@ def _show(rows: list[Json], folder: Path, again: list[str], *, selected: bool, e
     for row in rows:
         if not row["as_expected"] or (selected and row["verdict"] == "refuted"):
             _in_full(row, again)
+            _repair(row, rows)
         elif files:  # The message says what a proof rests on, and what the search had to excuse.
             terminal.say(f"{row['name']}: {row['message']}")
     terminal.say()
@@ -171,6 +207,20 @@ def _show(rows: list[Json], folder: Path, again: list[str], *, selected: bool, e
         terminal.say_whole(f"Witnesses are in {folder}, and are tried first next time.")
     if not (selected or every):
         terminal.say("For a statement's claims and witnesses: unigrad verify LABEL")
+
+
+def _repair(row: Json, rows: list[Json]) -> None:
+    if not (row["as_expected"] and row["number"]):
+        return
+    from checks.paper.statements import repair_of
+
+    for other in rows:
+        if other["name"] in (repair_of(row["name"]), f"{row['name']}/proof"):
+            said = " ".join(other["statement"].split())
+            lead = terminal.text(f"Repair {other['name']}: ", "bold")
+            terminal.say(
+                lead + terminal.verdict(other["verdict"]) + terminal.text(f". {said}"), indent=2
+            )
 
 
 def _each_statement(rows: list[Json]) -> None:
@@ -195,7 +245,7 @@ def _each_statement(rows: list[Json]) -> None:
 def _each_claim(rows: list[Json]) -> None:
     lines = [
         [
-            row["name"],
+            terminal.broken_at_slashes(row["name"], _OTHER_COLUMNS),
             terminal.verdict(row["verdict"]),
             wording.tightness(row["tightness"]),
             f"{row['cases']:,}",

@@ -56,7 +56,7 @@ _LOOKS = {
     "ons": ("#99AACC", "+"),
 }
 # For users' own learners, in turn.
-_GUESTS = (("#EE3377", "o"), ("#228833", "s"), ("#000000", "^"), ("#EE7733", "D"), ("#AA3377", "v"))
+_GUESTS = (("#EE3377", "s"), ("#228833", "o"), ("#000000", "^"), ("#EE7733", "D"), ("#AA3377", "v"))
 _DASHES = {
     THEORY: "-",
     REPAIRED: "-",
@@ -82,11 +82,12 @@ def look(player: str) -> dict[str, Any]:
 
 def looks(players: Iterable[str]) -> dict[str, dict[str, Any]]:
     """The look of each of the players in one figure. Users' own learners get a bolder line."""
-    guests, found = itertools.cycle(_GUESTS), {}
+    guests = itertools.cycle(itertools.product(("-", "--", ":"), _GUESTS))
+    found = {}
     for player in players:
         found[player] = look(player)
         if split(player)[0] not in _LOOKS:
-            colour, marker = next(guests)
+            found[player]["linestyle"], (colour, marker) = next(guests)
             found[player] |= {"color": colour, "markerfacecolor": colour, "marker": marker}
             found[player]["linewidth"] = 1.8
     return found
@@ -98,9 +99,11 @@ def label(player: str) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, Any]:
+def panels(
+    rows: int, columns: int, height: float, width: float = WIDTH, **sharing: Any
+) -> tuple[Figure, Any]:
     """A figure and its grid of axes. pyplot is not used, so no window or backend is involved."""
-    figure = Figure((WIDTH, height), layout="constrained")
+    figure = Figure((width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
@@ -172,6 +175,17 @@ def growth_curve(
 def positive(values: Iterable[float | None]) -> list[float]:
     """With gaps where a logarithmic axis has no place."""
     return [value if value is not None and value > 0 else math.nan for value in values]
+
+
+def mean_curves(axes: Axes, summary: Any) -> None:
+    """Of a `Comparison`. Bars, unlike bands, stay apart where curves meet."""
+    for method, style in looks(summary["method"].unique()).items():
+        own = summary[summary["method"] == method]
+        bars = None if own["margin"].isna().all() else own["margin"]
+        named: Any = {"label": label(method), "capsize": 2, "elinewidth": 0.6}
+        axes.errorbar(own["size"], own["mean"], bars, **named, **style)
+    if 0 < 8 * summary["size"].min() <= summary["size"].max():
+        logarithmic(axes, "x")
 
 
 def regret_curves(axes: Axes, experiment: dict[str, Any], players: Iterable[str]) -> None:

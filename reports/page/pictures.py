@@ -4,8 +4,10 @@ import base64
 import functools
 import io
 import warnings
+from collections.abc import Callable
 from typing import Any
 
+import matplotlib.figure
 import matplotlib.style
 
 from reports.page.blocks import Figure
@@ -30,6 +32,10 @@ def rendered(figure: Figure, *formats: str) -> list[bytes]:
             drawn.set_layout_engine("none")  # laying out takes most of the time, so do it once
             files.append(file.getvalue())
     return files
+
+
+def as_html(draw: Callable[[], matplotlib.figure.Figure]) -> str:
+    return f'<img src="{svg_address(*rendered(Figure("", "", draw), "svg"))}">'
 
 
 def svg_address(svg: bytes) -> str:

@@ -33,7 +33,7 @@ _WRITERS = {
     "games": games.section,
     "inside": inside.section,
 }
-_REPRODUCTIONS = ("scaling", "universality", "adaptivity", "efficiency", "games", "inside")
+_REPRODUCTIONS = ("universality", "adaptivity", "efficiency", "games", "inside")
 _FORM = "Where Correct is shown, it is as printed, unless it has the practical preset."
 
 

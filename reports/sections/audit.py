@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib.figure
 from matplotlib.axes import Axes
 
-from checks.audits.guarantees import GUARANTEES
+from checks.audits.guarantees import EVERY, GUARANTEES
 from reports.page import charts
 from reports.page.blocks import Answer, Block, Figure, Paragraph, ResultTable, Section, overall
 from reports.players import SEPARATIONS
@@ -152,10 +152,11 @@ def table(
         return WORDS[row["guarantees"][name]["verdict"]] if name in row["guarantees"] else "–"
 
     def heading(name: str) -> str:
-        return f"{name.partition('/')[0].capitalize()}\n{GUARANTEES[name].partition(',')[0]}"
+        return f"{name.partition('/')[0].capitalize()}\n{EVERY[name].partition(',')[0]}"
 
+    tried = {*GUARANTEES, *(name for row in players.values() for name in row["guarantees"])}
     lines = [
-        {"Method": player} | {heading(name): cell(row, name) for name in GUARANTEES}
+        {"Method": player} | {heading(name): cell(row, name) for name in EVERY if name in tried}
         for player, row in players.items()
     ]
     return ResultTable(name, caption, lines, in_summary=in_summary)

@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib.figure
 
+from adversaries.explaining import draw
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
 from reports.players import player_of
@@ -73,6 +74,11 @@ def stress(part: Json) -> Section:
         "learner, and the trivial bound is GDT, or GT for expert advice."
     )
     blocks: list[Block] = [ResultTable("stress-results", caption, lines, in_summary=True)]
+    for place, result in enumerate(results, 1):
+        if "course" in result:
+            caption = f"The worst case of {player_of(result)}. {result['story']}"
+            picture = functools.partial(draw, result["course"])
+            blocks.append(Figure(f"stress-course{place}", caption, picture))
     return Section("stress", "Stress test", blocks, headline=" ".join(map(_outcome, results)))
 
 

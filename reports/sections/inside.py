@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
-from reports.sections.comparison import CLASSES
+from reports.sections.sweeps import CLASSES
 
 Json = dict[str, Any]
 

@@ -16,13 +16,6 @@ CRITERION = (
     "½ for a square root, 0 for a logarithm and −½ for a constant. On the same sequences, a "
     "control that lacks the law must lie above that limit."
 )
-EXPLANATION = (
-    "A law is fitted as a + b(xᵖ − 1)/p, so that p is 1 for a line, ½ for a square root, 0 for a "
-    "logarithm, and below 0 for a curve that levels off. The fit takes the last {points} points "
-    "and comes with a 95% interval; a curve that rises there by under a quarter of its height is "
-    "called flat. An exponent is a measurement on some sequences over a finite range: one above "
-    "the claimed law does not refute an asymptotic bound, and one below does not improve it."
-)
 
 
 def exponent(growth: Json) -> str:

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from checks.paper.standing import TRUE_FORMS
 from reports.page.blocks import Block, Paragraph, ResultTable, Section
 from reports.sections import audit, learners
+from reports.standing import standing
+from reports.statements import grouped
 
 Json = dict[str, Any]
 
@@ -20,18 +23,31 @@ _CREDIT = (
 )
 
 
+def _theorems(claims: list[Json]) -> list[Block]:
+    rows = [
+        {"Result": group.title} | standing(group)
+        for group in grouped(claims)
+        if group.printed and group.label in TRUE_FORMS
+    ]
+    caption = "The paper's theorems, corollaries and propositions."
+    return [ResultTable("summary-theorems", caption, rows)] if rows else []
+
+
 def summary(sections: list[Section], parts: Json) -> Section:
     audited = learners.players(parts["learners"]) if "learners" in parts else {}
     added = {name: row for name, row in audited.items() if row["chosen"]}
-    blocks: list[Block] = list(audit.opening(parts["audit"], added)) if "audit" in parts else []
+    blocks = _theorems(parts["verdicts"]["claims"]) if "verdicts" in parts else []
+    blocks += audit.opening(parts["audit"], added) if "audit" in parts else []
     blocks += [Paragraph(section.headline) for section in sections if section.headline]
     if any(
-        part["effort"] == "quick" for part in parts.values() if "rows" in part and "effort" in part
+        part.get("effort") == "quick" and "rows" in part
+        for name, part in parts.items()
+        if name != "scaling"
     ):
         blocks.append(
             Paragraph(
-                "This is a quick report. Its runs are far shorter than the paper's, so it shows "
-                "little about growth laws: draw conclusions from --effort full."
+                "This is a quick report. Its experiments are far shorter than the paper's: draw "
+                "conclusions about them from --effort full."
             )
         )
     if used := [parts[name]["stand_ins"] for name in _ON_DATA if name in parts]:

@@ -1,172 +1,228 @@
-"""How regret grows: a figure for each family of methods and for each quantity."""
+"""Whether regret follows the claimed laws: the answer first, then the curves that give it."""
 
 import functools
-import itertools
-import math
+from collections.abc import Iterator
 from typing import Any
 
 import matplotlib.figure
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Heading, Paragraph, ResultTable, Section
-from reports.players import split
-from reports.sections import comparison, laws
-from reports.sections.comparison import CLASSES
+from reports.players import RIVAL, is_users, split
+from reports.sections import sweeps
+from reports.sections.sweeps import CLASSES, QUANTITIES
 from reports.wording import interval
 
 Json = dict[str, Any]
+Laws = dict[tuple[str, str, str], Json]  # by player, part of the battery and class
 
-# A bound this many times the largest regret would flatten every curve, so it is only stated.
-_OFF_SCALE = 3000
-_FAMILIES = {
-    "bregman": ("The Bregman methods", ("bregman", "bregman++", "anytime")),
-    "correct": ("The Correct methods", ("correct", "correct++", "game")),
-    "rivals": ("Earlier universal methods", ("metagrad", "maler", "usc", "conference", "minimax")),
-    "specialists": ("The specialists", ("oogd", "ogd", "oons", "ons", "oogd-sc", "ogd-sc")),
+_OURS = ("bregman++", "correct++ (small)")
+_WORST_FIRST = ("refuted", "inconclusive", "holds")
+_WIDEST = 0.5  # An interval that is wider than from one law to the next names no exponent.
+_CONTROL = {"color": "#777777", "linestyle": ":", "marker": "x"}
+# In Table 1: the regret in each class, then the gradients a round, and the base learners.
+_TABLE_1 = {
+    "metagrad": ("√T", "d log T", "d log T", "1", "O(log T)"),
+    "maler": ("√T", "d log T", "log T", "1", "O(log T)"),
+    "usc": ("√T", "d log V_T", "log V_T", "O(log T)", "O(log T)"),
+    "correct": ("√(V_T log V_T)", "d log V_T", "log V_T", "O(log T)", "O(log T)"),
+    "bregman": ("√V_T", "d log V_T", "log V_T", "O(log T)", "O(log T)"),
+    "correct++": ("√(V_T log V_T)", "d log V_T", "log V_T", "1", "O(log T)"),
+    "bregman++": ("√V_T", "d log V_T", "log V_T", "1", "O(log T)"),
 }
-# Each quantity in plain text, and for Matplotlib.
-_DIALS = {
-    "variation": ("V_T", "$V_T$"),
-    "small-loss": ("F_T", "$F_T$"),
-    "variance": ("W_T", "$W_T$"),
-    "sea": ("σ² + Σ²", "σ² + Σ²"),
-    "curvature": ("1/curvature", "1/λ or 1/α"),
-    "dimension": ("d", "$d$"),
-}
-_CAPTIONS = {
-    "small-loss": "The small-loss bounds: regret against F_T, and against T at a fixed F_T.",
-    "variance": "The variance bounds, on convex losses only: on curved ones W_T is of order T for "
-    "every sequence.",
-    "sea": "The SEA model: expected regret against the total noise, around a mean that stays put.",
-    "curvature": "Regret as the curvature falls, with every round a hard one. It cannot grow as "
-    "1/λ or 1/α for long, because the convex rate √T takes over.",
-    "dimension": "Regret against the dimension, as a mean over random signs. The exp-concave "
-    "losses visit every direction in turn.",
-}
+_SMALL = "Correct has small constants: (small) is as printed, and (centred) has centred losses."
+_METHOD = (
+    "A law is tested in two ways, on a few families of sequences for each: the quantity doubles "
+    "while T is fixed, and T doubles while the quantity is fixed or grows as log T. Regret is "
+    "fitted as a + b(xᵖ − 1)/p, so the exponent p is ½ for a square root and 0 for a logarithm, "
+    'and a curve that levels off is "flat". In the second test p must be 0. A table gives the '
+    "steepest family's exponent with its 95% interval, or one end if that is wider than ½, and "
+    "none if the sweep is inconclusive. The sequences, the fits and the verdicts are those of the "
+    "rate claims of unigrad verify. A constant factor, a factor d and the factor √log V_T of "
+    "Correct are not measured here."
+)
+
+
+def laws_in(part: Json) -> Laws:
+    """For each law, the row of the family that decides it: the worst, and of those the steepest."""
+
+    def rank(row: Json) -> tuple[int, float]:
+        return _WORST_FIRST.index(row["verdict"]), -row.get("growth", [2.0])[0]
+
+    found: Laws = {}
+    for row in (row for row in part["rows"] if "claim" in row):
+        key = row["player"], row["part"], row["class"]
+        found[key] = min(found.get(key, row), row, key=rank)
+    return found
 
 
 def section(part: Json) -> Section:
-    rows = part["rows"]
-    small = ", ".join(f"{name} = {value:g}" for name, value in part["small_constants"].items())
-    blocks: list[Block] = [
-        Paragraph(
-            "Each point is the worst regret over a few hard sequences on the unit disc with G = 1, "
-            "among them an opponent that sees each decision. These curves show the size of the "
-            "regret. To tell the methods' guarantees apart takes the sequences of the audit. "
-            + laws.EXPLANATION.format(points=len(rows[0]["growth"]["fitted"]))
-        ),
-        Paragraph(
-            "A bare name is a method with its theorem's constants. Those of Correct are so large "
-            f"that its weights hardly move, so it is also run with small ones ({small}). No "
-            "explicit bound applies to those, nor to the practical preset. The lower bound is "
-            "proved for every learner, and only in V_T."
-        ),
-        Heading("Gradient variation"),
-    ]
-    for name, (title, methods) in _FAMILIES.items():
-        chosen = [r for r in rows if r["dial"] == "variation" and split(r["player"])[0] in methods]
-        if chosen:
-            caption = f"{title}: regret against V_T at a fixed T, and against T at a fixed V_T."
-            draw = functools.partial(_draw, chosen)
-            blocks.append(Figure(f"scaling-{name}", caption, draw, name == "bregman"))
-    blocks.append(Heading("Other quantities"))
-    for dial, caption in _CAPTIONS.items():
-        draw = functools.partial(_draw, [row for row in rows if row["dial"] == dial])
-        blocks.append(Figure(f"scaling-{dial}", caption, draw))
-    blocks += [_laws(rows), Heading("Exponents and costs"), comparison.table(rows)]
-    return Section("scaling", "Scaling", blocks, headline=_headline(rows))
+    rows, laws = part["rows"], laws_in(part)
+    players = list(dict.fromkeys(player for player, *_ in laws))
+    yours = [player for player in players if is_users(player)]
+    first = [*yours, *(player for player in _OURS[:1] if player in players)]
+    blocks: list[Block] = []
+    if first:
+        blocks += [_answers(laws, first), Paragraph(_METHOD)]
+        blocks += _figures(rows, [*yours, *(player for player in _OURS if player in players)])
+        blocks += [Heading("Other methods"), _table_1(laws, rows), _every_law(laws)]
+    blocks += sweeps.blocks(rows)
+    headline = " ".join(_sentence(laws, player) for player in first)
+    return Section("scaling", "Scaling", blocks, headline=headline)
 
 
-def _headline(rows: list[Json]) -> str:
-    pairs = [
-        (regret, bound)
-        for row in rows
-        for regret, bound in zip(row["regret"], row["bound"], strict=True)
-        if bound is not None
-    ]
-    return (
-        f"In the scaling sweeps, regret exceeds the explicit bound at "
-        f"{sum(regret > bound for regret, bound in pairs)} of the {len(pairs):,} points where one "
-        f"applies, and reaches {max(regret / bound for regret, bound in pairs):.0%} of it at most."
+def _law(quantity: str, kind: str) -> str:
+    name = QUANTITIES[quantity][0]
+    name = f"({name})" if " " in name else name
+    return f"√{name}" if kind == CLASSES[0] else f"log {name}"
+
+
+def _exponent(row: Json) -> str:
+    if row["verdict"] == "inconclusive":
+        return "–"
+    best, low, high = row["growth"]
+    if high - low <= _WIDEST:
+        return interval(best, low, high)
+    end = f"at most {high:.2f}" if row["verdict"] == "holds" else f"at least {low:.2f}"
+    return end.replace("-", "−")
+
+
+def _tests(laws: Laws, player: str, quantity: str, kind: str) -> list[Json]:
+    keys = ((player, name, kind) for name in (quantity, f"{quantity}-fixed"))
+    return [laws[key] for key in keys if key in laws]
+
+
+def _verdict(tests: list[Json]) -> str:
+    return str(min((row["verdict"] for row in tests), key=_WORST_FIRST.index))
+
+
+def _sentence(laws: Laws, player: str) -> str:
+    words = {"holds": "is", "refuted": "is not", "inconclusive": "may or may not be"}
+    verdicts = {kind: _verdict(_tests(laws, player, "variation", kind)) for kind in CLASSES}
+    one, two, three = (
+        f"{words[verdict]} O({_law('variation', kind)}) on {kind} losses"
+        for kind, verdict in verdicts.items()
     )
+    return f"On our sequences the regret of {player} {one}, {two}, and {three}."
 
 
-def _laws(rows: list[Json]) -> ResultTable:
+def _answers(laws: Laws, players: list[str]) -> ResultTable:
+    lines = [
+        {
+            "Method": player,
+            "Class": kind,
+            "Claimed law": _law(quantity, kind),
+            "Exponent in\nthe quantity": _exponent(tests[0]),
+            "Exponent in T,\nwith it held": _exponent(tests[1]),
+            "Verdict": _verdict(tests),
+        }
+        for player in players
+        for quantity in QUANTITIES
+        for kind in CLASSES
+        if (tests := _tests(laws, player, quantity, kind))
+    ]
+    caption = (
+        "The laws of Theorem 4, Corollary 2 and Theorem 6, beside the measured exponents: ½ is a "
+        "square root and 0 a logarithm. W_T is of order T on all curved losses."
+    )
+    return ResultTable("scaling-answers", caption, lines, in_summary=True)
+
+
+def _every_law(laws: Laws) -> ResultTable:
+    lines = [
+        {
+            "Method": player,
+            "Class": kind,
+            "Against": sweeps.against(*name.partition("-fixed")[:2]),
+            "Exponent": _exponent(row),
+            "Verdict": row["verdict"],
+            "Family": row["family"],
+            "Claim": row["claim"] or "–",
+            "Remark": row["why"],
+        }
+        for (player, name, kind), row in laws.items()
+    ]
+    caption = "Every test, with the family that decides it, and its claim if it has one."
+    return ResultTable("scaling-laws", caption, lines, folded=True)
+
+
+def _table_1(laws: Laws, rows: list[Json]) -> ResultTable:
     lines = []
-    for row in rows:
-        dial, growth, in_rounds = _DIALS[row["dial"]][0], row["growth"], row["axis"] == "rounds"
-        lines.append(
-            {
-                "Method": row["player"],
-                "Class": row["class"],
-                "Against": f"T at fixed {dial}" if in_rounds else dial,
-                "Fitted from": row["x"][-len(growth["fitted"])],
-                "To": row["x"][-1],
-                "Exponent": laws.exponent(growth),
-                "Over all points": interval(*growth["overall"]),
-                "Last regret": row["regret"][-1],
-                "Bound": row["bound"][-1],
-                "Lower bound": row["lower"][-1],
-            }
-        )
-    return ResultTable(
-        "scaling-laws", "Every sweep's exponent, with its interval.", lines, folded=True
+    for cost in (row for row in rows if split(row.get("cost", ""))[0] in _TABLE_1):
+        player = cost["cost"]
+        *rates, queries, members = _TABLE_1[split(player)[0]]
+        lines.append(line := {"Method": player})
+        for kind, rate in zip(CLASSES, rates, strict=True):
+            line[kind.capitalize()] = f"O({rate})"
+            if tests := _tests(laws, player, "variation", kind):
+                line[kind.capitalize()] += (
+                    f"\nin V_T: {_exponent(tests[0])}\nin T: {_exponent(tests[1])}"
+                    f"\n{_law('variation', kind)}: {_verdict(tests)}"
+                )
+        line["Gradients"] = f"{queries}\n{cost['queries']:g}"
+        line["Base learners"] = f"{members}\n{cost['members']} at T = {cost['rounds']:,}"
+    caption = (
+        f"In each cell the paper's Table 1, and under it what was measured. {_SMALL} No sequence "
+        "here has the lull and strike on which Correct as printed fails."
     )
+    return ResultTable("scaling-comparison", caption, lines)
 
 
-def _draw(rows: list[Json]) -> matplotlib.figure.Figure:
-    kinds = [kind for kind in CLASSES if any(row["class"] == kind for row in rows)]
-    sweeps = list(dict.fromkeys(row["axis"] for row in rows))
-    shape = (len(sweeps), len(kinds)) if len(kinds) > 1 else (1, len(sweeps))
-    figure, grid = charts.panels(*shape, height=0.8 + 2.0 * shape[0])
-    places = [(sweep, kind) for sweep in sweeps for kind in kinds]
-    for axes, place in zip(grid.flat, places, strict=True):
-        _panel(axes, [row for row in rows if (row["axis"], row["class"]) == place])
-    for axes, kind in zip(grid[0], itertools.cycle(kinds)):
-        axes.set_title(kind)
-    for axes in grid[:, 0]:
-        axes.set_ylabel("regret")
-    key: list[Any] = [Patch(color="grey", alpha=0.3, linewidth=0, label="fitted law, 95% band")]
-    if any(any(row["bound"]) for row in rows):
-        key.append(Line2D([], [], color="grey", linestyle=":", label="explicit bound"))
-    if any(any(row["lower"]) for row in rows):
-        key.append(Patch(facecolor="#eeeeee", edgecolor="#777777", label="below the lower bound"))
-    charts.legend(figure, sorted({row["player"] for row in rows}), key)
+def _figures(rows: list[Json], players: list[str]) -> Iterator[Figure]:
+    regrets = {
+        (row["player"], row["part"], row["class"], row["family"]): row
+        for row in rows
+        if "claim" in row and row["player"] in players and "regret" in row
+    }
+    for quantity, (name, _) in QUANTITIES.items():
+        panels = [row for row in rows if row.get("panel", "").removesuffix("-fixed") == quantity]
+        caption = (
+            f"In each panel the law is a straight line, and a curve that bends upwards breaks it. "
+            f"On the left {name} grows at a fixed T. On the right T grows, and {name} does not, or "
+            "only as log T. The control lacks the law, and may leave the panel. Regret below 0 is "
+            f"drawn as 0. {_SMALL}"
+        )
+        if panels:
+            draw = functools.partial(_draw, panels, regrets, players)
+            yield Figure(f"scaling-{quantity}", caption, draw, quantity == "variation")
+
+
+def _draw(
+    panels: list[Json], regrets: dict[Any, Any], players: list[str]
+) -> matplotlib.figure.Figure:
+    figure, grid = charts.panels(len(panels) // 2, 2, 0.5 + 1.1 * len(panels))
+    looks = charts.looks([*players, RIVAL])
+    for axes, panel in zip(grid.flat, panels, strict=True):
+        place = panel["panel"], panel["class"], panel["family"]
+        curves = {p: regrets[p, *place] for p in players if (p, *place) in regrets}
+        _panel(axes, panel, curves | {RIVAL: panel["rival"]}, looks)
+    charts.legend(figure, looks)
     return figure
 
 
-def _panel(axes: Axes, rows: list[Json]) -> None:
-    for row in rows:
-        charts.growth_curve(axes, row["player"], row["x"], row["regret"], row["growth"])
-    _bounds(axes, rows)
-    first, dial = rows[0], _DIALS[rows[0]["dial"]][1]
-    if first["axis"] == "rounds":
-        axes.set_xlabel(f"$T$, at {dial} ≤ {max(row['fixed'] for row in rows):.2g}")
-    else:
-        axes.set_xlabel(f"{dial}, at $T$ = {first['fixed']:,}")
-    if any(first["lower"]):
-        axes.plot(first["x"], first["lower"], color="#777777", linewidth=0.7, zorder=1)
-    charts.logarithmic(axes)
-    if axes.texts:
-        bottom, top = axes.get_ylim()
-        axes.set_ylim(bottom, top * (top / bottom) ** 0.12)
-    if any(first["lower"]):
-        bottom, _ = axes.set_ylim(axes.get_ylim())
-        axes.fill_between(first["x"], bottom, first["lower"], color="#eeeeee", zorder=0)
+def _panel(axes: Axes, panel: Json, curves: dict[str, Json], looks: Json) -> None:
+    kind, count = panel["class"], len(panel["control"]["regret"])
+    name = QUANTITIES[panel["panel"].removesuffix("-fixed")][1]
+    straight: Any = np.sqrt if kind == CLASSES[0] else np.log
+    label = rf"$\sqrt{{{name}}}$" if kind == CLASSES[0] else rf"$\log({name})$"
+    title = rf"${name} \propto \log T$" if panel["axis"] == "V_T" else f"$T$ = {panel['rounds']:,}"
+    if panel["axis"] == "T":
+        straight, label, title = np.array, "$T$", f"${name}$ fixed"
 
+    def points(curve: Json) -> tuple[Any, Any]:
+        x = panel["x"] or curve["variation"][:count]
+        return straight(x), np.maximum(curve["regret"][:count], 0)
 
-def _bounds(axes: Axes, rows: list[Json]) -> None:
-    ceiling, beyond = _OFF_SCALE * max(max(row["regret"]) for row in rows), []
-    for row in (row for row in rows if any(row["bound"])):
-        least, colour = min(filter(None, row["bound"])), charts.look(row["player"])["color"]
-        if least > ceiling:
-            beyond.append((least, row["player"]))
-        else:
-            axes.plot(row["x"], charts.positive(row["bound"]), ":", color=colour, linewidth=1.0)
-    if beyond:
-        whose = f"bound of {beyond[0][1]}" if len(beyond) == 1 else f"{len(beyond)} bounds"
-        note = f"↑ {whose} ≥ {charts.power_of_ten(10 ** int(math.log10(min(beyond)[0])))}"
-        axes.text(0.03, 0.99, note, transform=axes.transAxes, va="top", fontsize=7, color="#555555")
+    for player, curve in curves.items():
+        axes.plot(*points(curve), clip_on=False, **looks[player])
+    most = max(points(curve)[1].max() for curve in curves.values())
+    x, control = points(panel["control"])
+    look = looks[RIVAL] if panel["controller"] == RIVAL else _CONTROL
+    axes.plot(x, control, label=f"control: {panel['controller']}", **look)
+    axes.legend()
+    top = max(most, min(control.max(), 1.5 * most + 2))
+    axes.set(title=f"{kind}, {title}", xlabel=label, ylabel="regret", ylim=(0, 1.06 * top))
+    if panel["axis"] == "T":
+        charts.logarithmic(axes, "x")

@@ -45,5 +45,6 @@ def described(found: Stress) -> dict[str, Any]:
         "exceeds_bound": bound is not None and found.regret is not None and found.regret > bound,
         "finding": str(found.finding) if found.finding else None,
         "origin": found.origin,
+        "story": found.story,
         "evaluations": found.evaluations,
     }

@@ -2,20 +2,21 @@
 
 from typing import Any
 
-from checks.paper.rates import SMALL_CONSTANTS
+from checks.paper.rates import SMALL_CENTRED, SMALL_PRINTED
 from checks.rates import Player
 from reports.players import CENTRED, PRACTICAL, PRINTED, SMALL, THEORY, split
 from unigrad import Learner
 from unigrad.experiments import Problem
+from unigrad.methods.presets import presets_of
 
 
 def contender(player: str) -> Player:
     """The studies reproduce the paper, so Correct is as printed but for the last two choices."""
     method, constants = split(player)
     options: dict[str, dict[str, Any]] = {
-        THEORY: {"preset": PRINTED},
-        SMALL: SMALL_CONSTANTS | {"preset": PRINTED},
-        CENTRED: SMALL_CONSTANTS,
+        THEORY: {"preset": PRINTED} if PRINTED in presets_of(method) else {},
+        SMALL: SMALL_PRINTED,
+        CENTRED: SMALL_CENTRED,
         PRACTICAL: {"preset": PRACTICAL},
     }
     return Player(method, options[constants])

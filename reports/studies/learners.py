@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from adversaries import Arena, lower_bound
-from checks.audits.guarantees import GUARANTEES, Place
+from checks.audits.guarantees import EVERY, Place
 from checks.audits.subjects import notes_on, subject_of
 from checks.audits.trial import Audit
 from checks.engine.result import Result
@@ -81,7 +81,7 @@ def _row(method: str, preset: str, audit: Audit) -> Json:
 def _verdict(result: Result) -> Json:
     keys = ("family", "axis", "law", "exponent", "low", "high")
     fit = {key: (result.closest or {}).get(key) for key in keys}
-    told = {"name": result.name, "verdict": str(result.verdict), "bound": GUARANTEES[result.name]}
+    told = {"name": result.name, "verdict": str(result.verdict), "bound": EVERY[result.name]}
     return told | fit | {"message": result.message}
 
 

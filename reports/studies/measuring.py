@@ -22,6 +22,9 @@ def part_of(plan: Plan, rows: list[Json]) -> Json:
     findings = {
         g["method"]: {"method": g["method"]} | g["finding"] for g in guests if "finding" in g
     }
+    for row in (row for row in rows if "broke" in row):
+        told = {"method": row["player"], "round": 0, "message": row["why"]}
+        findings.setdefault(row["player"], told)
     for guest in (guest for guest in guests if guest["method"] not in findings):
         (host,) = (row for row in rows if [row["data"], row["loss"]] == guest["joins"])
         host["players"][guest["method"]] = guest["runs"]

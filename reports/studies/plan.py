@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from checks.audits.guarantees import GUARANTEES
+from checks.rates import DIALS
 from checks.sweep import Case
 from unigrad.data import paper_files
 
@@ -22,7 +23,6 @@ def _powers(first: int, last: int, step: int = 1) -> tuple[int, ...]:
 @dataclass(frozen=True)
 class Sizes:
     every_method: bool  # or only those that the paper's tables and experiments need
-    levels: tuple[int, ...]  # hard rounds in a sweep at fixed T, which is the last of them
     horizons: tuple[int, ...]
     sweep_rounds: int  # of the sweeps in the curvature and the dimension
     dimensions: tuple[int, ...]
@@ -32,6 +32,8 @@ class Sizes:
     audited: tuple[str, ...] = ("ogd",)
     guarantees: tuple[str, ...] = ("convex/rounds",)
     lull_doublings: tuple[int, ...] = (8, 10)  # of the horizon, in the counterexample to Correct
+    scaled: tuple[str, ...] = ("bregman++",)  # the players whose laws are measured
+    quantities: tuple[str, ...] = ("variation",)
 
 
 _FEW = ("ogd", "oogd", "metagrad", "maler", "bregman++")
@@ -39,10 +41,14 @@ _MANY = (
     *("ogd", "oogd", "ogd-sc", "oogd-sc", "ons", "oons", "metagrad", "maler", "minimax", "usc"),
     *("bregman++", "anytime", "correct++ (small)", "correct++ (centred)"),
 )
+_ONE_GRADIENT = (
+    *("bregman++", "bregman++ (practical)", "correct++ (small)", "correct++ (centred)"),
+    *("metagrad", "maler"),
+)
+_OTHERS = ("bregman", "anytime", "correct (small)", "correct (centred)", "usc")
 SIZES = {
     "quick": Sizes(
         every_method=False,
-        levels=_powers(1, 11, 2),
         horizons=_powers(2, 12, 2),
         sweep_rounds=256,
         dimensions=_powers(0, 4),
@@ -52,10 +58,11 @@ SIZES = {
         audited=_FEW,
         guarantees=tuple(GUARANTEES),
         lull_doublings=tuple(range(16, 25, 2)),
+        scaled=_ONE_GRADIENT,
+        quantities=tuple(DIALS),
     ),
     "full": Sizes(
         every_method=True,
-        levels=_powers(5, 15),
         horizons=_powers(7, 17),
         sweep_rounds=2**14,
         dimensions=_powers(0, 6),
@@ -65,6 +72,8 @@ SIZES = {
         audited=_MANY,
         guarantees=tuple(GUARANTEES),
         lull_doublings=tuple(range(16, 35, 2)),
+        scaled=(*_ONE_GRADIENT, *_OTHERS),
+        quantities=tuple(DIALS),
     ),
 }
 
@@ -73,13 +82,15 @@ SIZES = {
 class Plan:
     """`data` maps a data set's name to its file, or to its name if it is bundled.
 
-    `learners` are users' own, as file.py:factory, which join the experiments on data.
+    `learners` are users' own, as file.py:factory, which join the scaling study and the experiments
+    on data. The laws of the scaling study are claims, and are judged at `verdict_effort`.
     """
 
     sizes: Sizes
     seed: int = 0
     data: dict[str, str] = field(default_factory=lambda: {name: name for name in STAND_INS})
     learners: tuple[str, ...] = ()
+    verdict_effort: str = "quick"
 
     @property
     def seeds(self) -> list[int]:

@@ -8,9 +8,9 @@ import numpy as np
 
 import unigrad
 from adversaries import Finding, Instance
+from adversaries.factories import factory_of
 from adversaries.play import NewLearner, decisions_on, fresh
 from adversaries.randomness import with_seed
-from adversaries.stressing.factories import factory_of
 from unigrad.arrays import Array
 from unigrad.ensemble import wants_function
 from unigrad.experiments import Problem

@@ -1,136 +1,143 @@
-"""Regret as one quantity grows and the others stay fixed."""
+"""The evidence of the rate claims, and regret as the curvature falls or the dimension grows."""
 
-import math
-from collections.abc import Iterator, Sequence
+import functools
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
-from adversaries import CLASSES, Arena, Instance, lower_bound, sequence
-from checks.bounds import BOUNDED, regret_bound
-from checks.rates import against_level, against_rounds
-from checks.rates.curves import Curve
+from adversaries import CLASSES, Arena, Instance, sequence
+from checks import Undecided
+from checks.audits.subjects import Factory
+from checks.paper.rates import SUBJECTS, evidence, weighed
+from checks.rates.battery import BATTERY, SHORT_ALTERNATION, SHORT_DUEL, SHORT_NOISE, quantity_of
+from checks.rates.measuring import Misbehaved, measure, separating
+from checks.rates.trends import Measurement
 from checks.sweep import Case
-from reports.players import THEORY, UNIGRAD, split
+from checks.sweep.learners import learner_case
+from reports.players import RIVAL, is_users
 from reports.studies.contenders import contender
-from reports.studies.laws import fitted
+from reports.studies.contests import contests
 from reports.studies.plan import Json, Plan, case
-from unigrad import METHODS, Ball, best_fixed, run
-from unigrad.base.bank import CONVEX, EXP_CONCAVE
+from unigrad import Ball, Domain, Learner, run
+from unigrad.base.bank import EXP_CONCAVE
 
-FIXED_LEVEL = 2
-CURVATURES = [2.0**-k for k in range(1, 12, 2)]
-DRAWS = 3
-_VARIANTS = (
-    "correct (small)",
-    "correct++ (small)",
-    "bregman++ (practical)",
-    "correct++ (practical)",
-)
-_COMPARED = ("conference", "usc", "maler", "metagrad")
-_ONE_GRADIENT = ("correct++", "correct++ (small)", "bregman++")
+INVERSE_CURVATURES = tuple(2**k for k in range(1, 12, 2))
+_DRAWS = 10
+_SWEPT = ("bregman++", "correct++ (small)", RIVAL)
 
 
 def cases(plan: Plan) -> Iterator[Case]:
-    sizes, seed = plan.sizes, plan.seed
-    methods = tuple(METHODS) if sizes.every_method else (*UNIGRAD, *_COMPARED)
-    sweeps = [(player, "variation") for player in (*methods, *_VARIANTS)]
-    sweeps += [(p, dial) for dial in ("small-loss", "variance", "sea") for p in _ONE_GRADIENT]
-    for player, dial in sweeps:
-        method = METHODS[split(player)[0]]
-        kinds = (method.kind,) if method.needs_curvature else CLASSES
-        # On curved losses W_T is of order T for every sequence, so it cannot be swept.
-        for kind in (CONVEX,) if dial == "variance" else kinds:
-            common = {"player": player, "kind": kind, "dial": dial, "seed": seed}
-            yield case(in_level, levels=sizes.levels, **common)
-            yield case(in_rounds, horizons=sizes.horizons, **common)
-    for player in (*_ONE_GRADIENT, "bregman++ (practical)"):
-        for kind in CLASSES:
-            common = {"player": player, "kind": kind, "rounds": sizes.sweep_rounds, "seed": seed}
-            yield case(in_dimension, dimensions=sizes.dimensions, **common)
-            if kind != CONVEX:
-                yield case(in_curvature, **common)
+    sizes, settings = plan.sizes, {"seed": plan.seed, "effort": plan.verdict_effort}
+    parts = [
+        (kind, name)
+        for quantity, kind in itertools.product(sizes.quantities, CLASSES)
+        for name in (quantity, f"{quantity}-fixed")
+        if name in BATTERY[kind]
+    ]
+    for player, (kind, name) in itertools.product((*plan.learners, *sizes.scaled), parts):
+        label = _label(player, kind, name)
+        # One that no claim is about is a rival, and the paper's Table 1 has those only in V_T.
+        rival = not any(contender(player) == s for _, s, *_ in SUBJECTS if not is_users(player))
+        if label or is_users(player) or (rival and name.startswith("variation")):
+            for family in BATTERY[kind][name].families:
+                given = {"player": player, "kind": kind, "name": name, "family": family.name}
+                yield learner_case(f"{__name__}:law", given | settings, player)
+    for kind, name in parts:
+        yield case(panel, kind=kind, name=name, **settings)
+    for player in sizes.scaled:
+        yield case(cost, player=player, rounds=sizes.sweep_rounds)
+    learners = {player: functools.partial(_learner, player) for player in _SWEPT}
+    sweeps = [("dimension", kind, sizes.dimensions) for kind in CLASSES]
+    sweeps += [("curvature", kind, INVERSE_CURVATURES) for kind in CLASSES[1:]]
+    for dial, kind, values in sweeps:
+        signs = functools.partial(_random_signs, dial, kind, sizes.sweep_rounds)
+        study = {"dial": dial, "class": kind, "axis": "level", "fixed": sizes.sweep_rounds}
+        yield from contests(
+            learners, signs, values, range(plan.seed, plan.seed + _DRAWS), study=study
+        )
 
 
-def in_level(player: str, kind: str, dial: str, levels: list[int], seed: int) -> Json:
-    arena, T, chosen = Arena(Ball(2), kind), levels[-1], contender(player)
-    curve = against_level(chosen, arena, dial, levels, T, seed)
-    learner = chosen.new(arena, T, arena.smoothness)
-    run(learner, sequence("rademacher", arena, min(T, 2)).losses)
-    cost = {"queries": learner.gradient_queries / learner.rounds, "members": len(learner.members)}
-    row = _row(player, kind, dial, "level", T, curve.x, curve.regret, levels)
-    return row | _limits(player, arena, dial, curve, [T] * len(levels)) | cost
+def _label(player: str, kind: str, name: str) -> str | None:
+    """That of the statement whose rate claim this is, if there is one."""
+    for label, subject, names, kinds in [] if is_users(player) else SUBJECTS:
+        if subject == contender(player) and name in names and kind in kinds:
+            return label
+    return None
 
 
-def in_rounds(player: str, kind: str, dial: str, horizons: list[int], seed: int) -> Json:
-    arena = Arena(Ball(2), kind)
-    curve = against_rounds(contender(player), arena, dial, FIXED_LEVEL, horizons, seed)
-    row = _row(player, kind, dial, "rounds", max(curve.dial), curve.x, curve.regret, horizons)
-    return row | _limits(player, arena, dial, curve, horizons)
+def law(player: str, kind: str, name: str, family: str, seed: int, effort: str) -> Json:
+    """One case of a rate claim, with the curve that decides it."""
+    subject = Factory(player, "theory") if is_users(player) else contender(player)
+    label = _label(player, kind, name)
+    row: Json = {"player": player, "class": kind, "part": name, "family": family}
+    row["claim"] = label and f"{label}/rate/{kind}/{name}"
+    try:
+        found = evidence(subject, kind, name, family, seed, effort)
+    except Misbehaved as why:
+        return row | {"verdict": "inconclusive", "why": str(why), "broke": True}
+    growth = found.growth
+    row |= _curve(found) | {"growth": [growth.exponent, growth.low, growth.high]}
+    try:
+        sides = weighed(found, kind, name, seed)
+    except Undecided as why:
+        return row | {"verdict": "inconclusive", "why": f"On {family}, {why}."}
+    return row | {"verdict": "holds" if sides.lhs <= sides.rhs else "refuted", "why": ""}
 
 
-def in_curvature(player: str, kind: str, rounds: int, seed: int) -> Json:
-    """Every round is a hard one, and the curvature falls."""
-    regrets, bounds = [], []
-    for curvature in CURVATURES:
-        arena = Arena(Ball(2), kind, curvature=curvature)
-        curve = against_level(contender(player), arena, "variation", [rounds], rounds, seed)
-        regrets += curve.regret
-        bounds += _limits(player, arena, "variation", curve, [rounds])["bound"]
-    x = [1 / curvature for curvature in CURVATURES]
-    joined = {"bound": bounds, "lower": [None] * len(x)}
-    return _row(player, kind, "curvature", "level", rounds, x, regrets, x) | joined
+def _curve(found: Measurement) -> Json:
+    return {"regret": found.regret, "variation": [point.variation for point in found.points]}
 
 
-def in_dimension(player: str, kind: str, dimensions: list[int], rounds: int, seed: int) -> Json:
-    """The mean over a few draws of random signs."""
-    regrets, bounds = [], []
-    for dim in dimensions:
-        arena, draws = Arena(Ball(dim), kind), []
-        for draw in range(seed, seed + DRAWS):
-            instance = _random_signs(arena, rounds, draw)
-            learner = contender(player).new(arena, rounds, arena.smoothness)
-            total = run(learner, instance.losses, record="totals").total
-            regret = total - best_fixed(instance.losses, arena.domain).value
-            draws.append((regret, regret_bound(learner.setting, instance) or math.inf))
-        regret, bound = np.mean(draws, axis=0)
-        regrets.append(regret)
-        bounds.append(bound if math.isfinite(bound) else None)
-    row = _row(player, kind, "dimension", "level", rounds, dimensions, regrets, dimensions)
-    return row | {"bound": bounds, "lower": [None] * len(dimensions)}
+def panel(kind: str, name: str, seed: int, effort: str) -> Json:
+    """The family that is drawn, and the rivals on it. Without an `x`, each curve has its V_T."""
+    part = BATTERY[kind][name]
+    if name.endswith("-fixed"):
+        family = separating(kind, name, seed, effort).family
+    else:
+        family = {"variation": SHORT_DUEL, "sea": SHORT_NOISE}.get(name, SHORT_ALTERNATION)
+    control, rival = (
+        measure(one, kind, part, family, seed, effort) for one in (part.control, contender(RIVAL))
+    )
+    sizes = family.sizes(effort)
+    x = control.x if family.axis == "T" else None
+    if family in (SHORT_NOISE, SHORT_ALTERNATION):
+        x = [quantity_of(name, kind, family, size, sizes[-1], seed) for size in sizes]
+    fixed_step = part.control.horizon_tuned or "step_scale" in part.control.options
+    return {
+        "panel": name,
+        "class": kind,
+        "family": family.name,
+        "axis": family.axis,
+        "rounds": sizes[-1],
+        "effort": effort,
+        "x": x,
+        "rival": _curve(rival),
+        "control": _curve(control),
+        "controller": "a fixed step" if fixed_step else part.control.method,
+    }
 
 
-def _random_signs(arena: Arena, rounds: int, seed: int) -> Instance:
+def cost(player: str, rounds: int) -> Json:
+    arena = Arena(Ball(2))
+    learner = contender(player).new(arena, rounds, arena.smoothness)
+    run(learner, sequence("rademacher", arena, 2).losses)
+    queries, members = learner.gradient_queries / learner.rounds, len(learner.members)
+    return {"cost": player, "rounds": rounds, "queries": queries, "members": members}
+
+
+def _learner(
+    player: str, domain: Domain, horizon: int, lipschitz: float, smoothness: float
+) -> Learner:
+    return contender(player).new(Arena(domain, lipschitz=lipschitz), horizon, smoothness)
+
+
+def _random_signs(dial: str, kind: str, rounds: int, size: int, seed: int) -> Instance:
     """Squared losses take the directions in turn. Fair signs keep the best point in the ball."""
+    in_dimension = dial == "dimension"
+    arena = Arena(Ball(size), kind) if in_dimension else Arena(Ball(2), kind, curvature=1 / size)
     if arena.kind != EXP_CONCAVE:
         return sequence("rademacher", arena, rounds, seed=seed)
     directions = arena.directions[np.arange(rounds) % len(arena.directions)]
     signs = np.random.default_rng(seed).choice([-1.0, 1.0], rounds)
     return arena.describe("rademacher", arena.squared(directions, signs))
-
-
-def _row(
-    player: str,
-    kind: str,
-    dial: str,
-    axis: str,
-    fixed: float,
-    x: Sequence[float],
-    regret: list[float],
-    sizes: Sequence[float],
-) -> Json:
-    """`fixed` is what does not grow: T, or the dial. The law is fitted in `sizes`."""
-    names = {"player": player, "class": kind, "dial": dial, "axis": axis, "fixed": fixed}
-    return names | {"x": x, "regret": regret, "growth": fitted(sizes, regret)}
-
-
-def _limits(player: str, arena: Arena, dial: str, curve: Curve, rounds: list[int]) -> Json:
-    """The explicit bound where a theorem applies, and the lower bound, which is proved for V_T."""
-    method, constants = split(player)
-    bounds: list[float | None] = [None] * len(rounds)
-    lower = bounds.copy()
-    if method in BOUNDED and constants == THEORY and (method, arena.kind) != ("game", EXP_CONCAVE):
-        found = curve.bounds(contender(player), arena, dial, rounds)
-        bounds = [bound if math.isfinite(bound) else None for bound in found]
-    if dial == "variation":
-        lower = [lower_bound(arena, T, V).value for T, V in zip(rounds, curve.dial, strict=True)]
-    return {"bound": bounds, "lower": lower, "worst": curve.worst}

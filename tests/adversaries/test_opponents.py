@@ -9,8 +9,8 @@ from scipy.optimize import minimize_scalar
 
 import unigrad
 from adversaries import CLASSES, OPPONENTS, Arena, duel, lower_bound
+from adversaries.factories import learner_factory
 from adversaries.sequences.lower_bounds import forcing_signal
-from adversaries.stressing.factories import learner_factory
 from tests.adversaries import measuring
 from unigrad import Ball
 

@@ -9,11 +9,11 @@ import pytest
 import adversaries
 import unigrad
 from adversaries import Arena, lower_bound, worst_case
+from adversaries.factories import learner_factory
 from adversaries.search.programs import language as words
 from adversaries.search.programs.families import drawn, varied
 from adversaries.search.programs.language import SQUARE, Phase, Program
 from adversaries.search.stages import DEFAULT_ROUNDS, default_evaluations, horizons
-from adversaries.stressing.factories import learner_factory
 from benchmarks import gallery
 from benchmarks.gallery_learners import Adam, Hedge
 from tests.adversaries import measuring

@@ -9,9 +9,9 @@ from scipy.special import softmax
 
 import unigrad
 from adversaries import Arena, best_restart, plan_restarts, replay, run_restart, stress, worst_case
+from adversaries.factories import factory_of
 from adversaries.search.averaging import mean_on
 from adversaries.search.scoring import Scorer
-from adversaries.stressing.factories import factory_of
 from benchmarks.search import Descent
 
 PAIR, DISC = unigrad.Simplex(2), unigrad.Ball(2)

@@ -20,9 +20,9 @@ from adversaries import (
     stress,
     worst_case,
 )
+from adversaries.factories import learner_factory
 from adversaries.play import play
 from adversaries.search.scoring import Scorer
-from adversaries.stressing.factories import learner_factory
 from benchmarks.search import Descent
 from tests.adversaries import measuring
 

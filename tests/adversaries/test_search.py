@@ -8,8 +8,8 @@ import pytest
 
 import unigrad
 from adversaries import CLASSES, Arena, lower_bound, worst_case
+from adversaries.factories import learner_factory
 from adversaries.search.edits import smoothed
-from adversaries.stressing.factories import learner_factory
 from benchmarks import search as boxes
 from tests.adversaries import measuring
 

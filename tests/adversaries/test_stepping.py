@@ -5,8 +5,8 @@ import pytest
 
 import unigrad
 from adversaries import CLASSES, Arena, Game, duel, play_game
+from adversaries.factories import learner_factory
 from adversaries.sequences.opponents import _across, teller
-from adversaries.stressing.factories import learner_factory
 from tests.adversaries import measuring
 from unigrad import Ball, Simplex
 

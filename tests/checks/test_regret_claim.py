@@ -234,3 +234,11 @@ def test_a_mistake_gives_no_verdict_and_names_its_place(bound, learner, words):
 def test_bad_arguments_are_refused_at_once(change, words):
     with pytest.raises(ValueError, match=words):
         on_the_disc(**{"bound": times_root(1), "about": About()} | change)
+
+
+def test_a_failure_says_what_the_sequence_does_in_short_lines():
+    low = regret_claim("low", "ogd", lambda losses: 3, domain=DISC, rounds=300, evaluations=40)
+    with pytest.raises(AssertionError) as failure:
+        assert_holds(low)
+    assert "The sequence " in str(failure.value) and "300 in all" in str(failure.value)
+    assert max(map(len, str(failure.value).splitlines())) < 450

@@ -127,3 +127,23 @@ def test_another_regret(unigrad, words):
     (found,) = unigrad.json("stress", "--method", "ogd", *SHORT, "--score", *words)["results"]
     assert found["score"] >= found["regret"] - 1e-9
     assert f"{words[0].capitalize()} regret" in unigrad("replay", found["witness_file"]).stdout
+
+
+def test_a_replay_fails_once_the_regret_is_worse_than_recorded(unigrad):
+    source = """
+class Mine:
+    def __init__(self, domain):
+        self.x = domain.centre
+    def predict(self):
+        return self.x
+    def update(self, gradient):
+        self.x = {} * gradient
+"""
+    Path("mine.py").write_text(source.format(0))
+    words = "--method", "mine.py:Mine"
+    (found,) = unigrad.json("stress", *words, "--rounds", 30, "--evaluations", 40)["results"]
+    assert found["story"] == "The sequence pushes one way for 30 rounds."
+    for factor, status in ((0, 0), (-0.5, 0), (0.5, 1)):
+        Path("mine.py").write_text(source.format(factor) + "#" * (9 * status))
+        shown = unigrad("replay", found["witness_file"], *words, status=status).stdout
+        assert ("It is worse" in shown) == bool(status)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from checks import select
 from checks.engine.result import Result, Verdict
 from checks.engine.witness import save_witness
 from checks.paper import CLAIMS, STATEMENTS
@@ -165,3 +166,37 @@ def test_a_theorem_is_verified_about_a_users_learner_and_its_witness_replays(uni
     assert unigrad.json("replay", witness, "--method", "mine.py:flat", status=1)["violated"]
     assert not unigrad.json("replay", witness, "--method", "bregman++")["violated"]
     assert "plays no learner" in unigrad.refusal("verify", "Lemma 14", "--method", "mine.py:flat")
+
+
+def as_expected(monkeypatch, **others):
+    def verdicts(names, **_):
+        for claim in select(CLAIMS, names):
+            verdict = Verdict(others.get(claim.name, claim.about.expected))
+            yield Result(claim.name, verdict, claim.about.expected, 9)
+
+    monkeypatch.setattr("checks.sweep.verify_all", lambda *a, **k: list(verdicts(*a, **k)))
+
+
+def test_a_theorem_is_answered_in_a_few_lines_that_follow_the_verdicts(unigrad, monkeypatch):
+    def answer(name, status=0):
+        return " ".join(unigrad("verify", name, status=status).stdout.split())
+
+    as_expected(monkeypatch)
+    assert len(unigrad("verify", "Theorem 4", columns=80).stdout.splitlines()) < 15
+    for words in ("rely on it? Yes", "square in Eq. (4.5)", "4L/3", "Proved by machine"):
+        assert words in answer("Theorem 4")
+    assert "Not as printed" in answer("Theorem 3") and "Proved by" not in answer("Theorem 3")
+    as_expected(monkeypatch, **{"thm:unigrad-bregman-1grad/proof/convex": "holds"})
+    assert "Unknown" in answer("Theorem 4", 1) and "Proved by" not in answer("Theorem 4", 1)
+
+
+def test_a_refuted_lemma_prints_its_repair(unigrad):
+    shown = " ".join(unigrad("verify", "Lemma 12", "--jobs", 1).stdout.split())
+    assert "Repair lem:tune-eta-1/repaired: proved." in shown
+
+
+def test_names_are_broken_only_at_a_slash(unigrad, monkeypatch):
+    as_expected(monkeypatch)
+    shown = unigrad("verify", "--all", columns=80).stdout
+    assert all(word in shown for claim in CLAIMS for word in claim.name.split("/"))
+    assert max(map(len, shown.splitlines())) <= 80

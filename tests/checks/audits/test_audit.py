@@ -222,3 +222,22 @@ def test_a_fault_of_design_is_refuted_in_its_own_class(fault):
 def test_a_file_of_claims_does_not_pay_for_the_audit():
     code = "import sys; from checks import *; audit; assert 'adversaries' not in sys.modules"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_on_a_domain_of_ones_own_nothing_else_is_played():
+    simplex, sizes = unigrad.Simplex(3), []
+
+    def only_there(lipschitz):
+        sizes.append(lipschitz)
+        return unigrad.make("ogd", simplex, lipschitz=10.0)
+
+    found = audit(only_there, ["convex/rounds", "convex/variation"], domain=simplex, lipschitz=10)
+    assert [result.verdict for result in found.values()] == ["holds", "refuted"]
+    assert max(sizes) == 10 and "Not played there: loud" in found["convex/rounds"].message
+    assert "<td>refuted</td>" in found._repr_html_()
+
+
+@pytest.mark.parametrize(("method", "verdict"), [("oogd", "holds"), ("ogd", "refuted")])
+def test_the_guarantees_in_small_loss_and_variance_are_there_by_name(method, verdict):
+    found = audit(method, ["convex/small-loss", "convex/variance"])
+    assert [result.verdict for result in found.values()] == [verdict] * 2

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from checks.engine.inequality import Mistake, Rejected
+from checks.engine.inequality import Mistake, Rejected, Undecided
 from checks.engine.numbers.arithmetic import lifted
 from checks.engine.numbers.calls import version
 from checks.engine.numbers.evaluation import Stopped, current, stop
@@ -91,7 +91,12 @@ def any_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
 def bracketed(function: Callable[[Any], Any], low: Any, high: Any) -> float:
     from scipy.optimize import brentq
 
-    return float(brentq(function, low, high, xtol=1e-15 * (high - low)))
+    def finite(z: float) -> Any:
+        if not np.isfinite(value := function(z)):
+            raise Undecided("floats overflow in the equation of a root")
+        return value
+
+    return float(brentq(finite, low, high, xtol=1e-15 * (high - low)))
 
 
 def flattened(state: Any) -> list[Any]:

@@ -1,7 +1,8 @@
-"""Turns the name of a method, or `file.py:factory`, into a function that makes learners."""
+"""Turns a method's name, `file.py:factory` or a factory into a function that makes learners."""
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,30 @@ from unigrad.common.user_files import names_a_file
 
 
 def learner_factory(
-    method: str, arena: Arena, rounds: int, preset: str, smoothness: float | None = None
+    learner: Any, arena: Arena, rounds: int, preset: str, smoothness: float | None = None
 ) -> NewLearner:
     """Learners that are told the arena's constants. For `file.py:factory`, this runs the file."""
-    if not isinstance(method, str):
-        raise ValueError(f"method must be a method's name or file.py:factory, not {method!r}.")
-    return factory_of(method, preset, smoothness)(arena, rounds)
+    return factory_of(learner, preset, smoothness)(arena, rounds)
+
+
+def name_of(learner: Any) -> str:
+    """For a witness. A factory is named as `file.py:factory`, which no witness runs by itself."""
+    if not callable(learner):
+        return str(learner)
+    module = sys.modules.get(getattr(learner, "__module__", ""))
+    file = Path(getattr(module, "__file__", None) or "notebook").stem
+    return f"{file}.py:{getattr(learner, '__name__', 'factory')}"
+
+
+def needs_arguments(learner: Any) -> bool:
+    """Whether it is a name, or a factory that asks for more than a seed."""
+    try:
+        inspect.signature(learner).bind(**{"seed": 0} if takes_seed(learner) else {})
+    except TypeError:
+        return True
+    except ValueError:  # It has no signature.
+        pass
+    return False
 
 
 def factory_of(

@@ -1,0 +1,111 @@
+"""Cases in which several learners play one sequence of losses."""
+
+import base64
+import math
+import numbers
+import os
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import cloudpickle
+
+from adversaries import Finding, Instance
+from adversaries.factories import factory_of
+from adversaries.play import decisions_on, fresh
+from adversaries.randomness import with_seed
+from checks.sweep import Case
+from unigrad import Ball, Domain, arguments, best_fixed
+from unigrad.domains.domain import require_domain
+from unigrad.losses import Losses
+
+Json = dict[str, Any]
+
+
+def contests(
+    learners: Mapping[str, Any] | Iterable[str],
+    family: Callable[[Any, int], Losses | Instance],
+    sizes: Iterable[float],
+    seeds: int | Iterable[int],
+    *,
+    domain: Domain | None = None,
+    lipschitz: float | None = None,
+    study: Json | None = None,
+) -> list[Case]:
+    """The cases of `compare`. Those of a `study` of ours may be recalled, and have its fields."""
+    if not isinstance(learners, Mapping):
+        listed = [learners] if isinstance(learners, str) or callable(learners) else list(learners)
+        learners = {os.path.basename(getattr(one, "__name__", str(one))): one for one in listed}
+        if len(learners) < len(listed):
+            raise ValueError("Two learners have one name. Give a mapping from labels to learners.")
+    for learner in learners.values():
+        factory_of(learner, "theory")
+    if not callable(family):
+        raise ValueError(f"family is a function of a size and a seed, not {family!r:.60}.")
+    if domain is not None:
+        require_domain(domain)
+    if lipschitz is not None:
+        arguments.positive("lipschitz", lipschitz)
+    sizes = list(sizes) if isinstance(sizes, Iterable) else [sizes]
+    arguments.finite("sizes", sizes, (None,))
+    if isinstance(seeds, numbers.Real):
+        seeds = range(arguments.count("seeds", seeds))  # type: ignore[arg-type]
+    seeds = [arguments.count("A seed", seed, least=0) for seed in seeds]  # type: ignore[union-attr]
+    if not (learners and sizes and seeds):
+        raise ValueError("Give at least one learner, one size and one seed.")
+    # Functions from a script or a notebook travel to the workers whole. They are never stored.
+    labelled = {str(label): learner for label, learner in learners.items()}
+    packed = base64.b64encode(cloudpickle.dumps((labelled, family, domain, lipschitz))).decode()
+    return [
+        Case(
+            f"{__name__}:contest",
+            {"size": size, "seed": seed, "study": study or {}, "packed": packed},
+            complete=study is not None,
+        )
+        for size in sorted(set(sizes))
+        for seed in dict.fromkeys(seeds)
+    ]
+
+
+def contest(size: float, seed: int, study: Json, packed: str) -> Json:
+    learners, family, domain, lipschitz = cloudpickle.loads(base64.b64decode(packed))
+    instance = _instance(family(size, seed), domain, lipschitz)
+    losses, regrets = instance.losses, {}
+    best = best_fixed(losses, instance.domain).value
+    # A learner's coins must not be those of the sequence, which also has this seed.
+    coins = zlib.crc32(f"{size} {seed}".encode()) // 2
+    for label, learner in learners.items():
+        try:
+            new = with_seed(factory_of(learner, "theory")(instance, len(losses)), coins)
+            played = decisions_on(fresh(new), losses, instance.domain)
+            if isinstance(played, Finding):
+                raise ValueError(played)
+        except ValueError as error:
+            raise ValueError(f"{label} failed at size {size} and seed {seed}. {error}") from error
+        regrets[label] = float(losses.values(played).sum() - best)
+    return study | {"size": size, "seed": seed, "regrets": regrets}
+
+
+def _instance(made: object, domain: Domain | None, lipschitz: float | None) -> Instance:
+    if isinstance(made, Losses):
+        made = with_constants(made, domain or Ball(made.dim))
+    elif not isinstance(made, Instance):
+        raise ValueError(f"family must return losses or an Instance, not {made!r:.60}.")
+    elif domain not in (None, made.domain):
+        raise ValueError(f"The family's instances are on {made.domain}. Leave out domain.")
+    if lipschitz is not None and lipschitz < made.lipschitz * (1 - 1e-9):
+        raise ValueError(f"lipschitz is {lipschitz:g}, but the losses have G = {made.lipschitz:g}.")
+    return replace(made, lipschitz=lipschitz or made.lipschitz)
+
+
+def with_constants(losses: Losses, domain: Domain) -> Instance:
+    """The curvature is λ if they are strongly convex, and otherwise α, which may be 0.
+
+    Zero losses are given G = 1, and those with a kink L = 1, as in the paper's experiments.
+    """
+    losses.check_domain(domain)
+    smoothness = losses.smoothness(domain)
+    constants = losses.lipschitz(domain) or 1.0, smoothness if math.isfinite(smoothness) else 1.0
+    curvature = losses.strong_convexity(domain) or losses.exp_concavity(domain)
+    return Instance("", losses, domain, losses.curvature_class(domain), *constants, curvature)
