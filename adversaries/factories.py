@@ -24,8 +24,10 @@ def learner_factory(
 
 def name_of(learner: Any) -> str:
     """For a witness. A factory is named as `file.py:factory`, which no witness runs by itself."""
+    if isinstance(learner, str):
+        return learner
     if not callable(learner):
-        return str(learner)
+        raise ValueError(f"method must be a name, file.py:factory or a factory, not {learner!r}.")
     module = sys.modules.get(getattr(learner, "__module__", ""))
     file = Path(getattr(module, "__file__", None) or "notebook").stem
     return f"{file}.py:{getattr(learner, '__name__', 'factory')}"
@@ -33,6 +35,8 @@ def name_of(learner: Any) -> str:
 
 def needs_arguments(learner: Any) -> bool:
     """Whether it is a name, or a factory that asks for more than a seed."""
+    if not callable(learner):
+        return isinstance(learner, str)
     try:
         inspect.signature(learner).bind(**{"seed": 0} if takes_seed(learner) else {})
     except TypeError:

@@ -40,7 +40,7 @@ def just_false(made: Claim) -> Claim:
     pairs = [np.broadcast_arrays(x.lhs, x.rhs) for x in sides]
     rooms = [np.min((b - a) / (1e-9 + abs(a) + abs(b)), initial=2) for a, b in pairs]
     lhs, rhs = pairs[place := int(np.argmin(rooms))]
-    cut = float(f"{np.min(rhs - lhs + 1e-6 * (1e-3 + abs(lhs) + abs(rhs))):.8e}")
+    cut = float(f"{np.min(abs(rhs - lhs) + 1e-6 * (1e-3 + abs(lhs) + abs(rhs))):.8e}")
 
     def lowered(**inputs):
         found = as_inequalities(made.function(**inputs))

@@ -33,7 +33,7 @@ def compare(
     >>> import numpy as np, unigrad
     >>> steady = lambda T, seed: unigrad.losses.Linear(np.ones((T, 1)))
     >>> compare(["ogd"], steady, sizes=[1], seeds=1, jobs=1).runs
-    [Run(method='ogd', size=1, seed=0, regret=1.0)]
+    [OneRun(method='ogd', size=1, seed=0, regret=1.0)]
     """
     from checks.sweep import run_cases
     from reports.studies.contests import contests

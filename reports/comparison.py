@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from reports.page.blocks import ResultTable
 
 
-class Run(NamedTuple):
+class OneRun(NamedTuple):
     method: str
     size: float
     seed: int
@@ -27,14 +27,14 @@ class Run(NamedTuple):
 class Comparison:
     """What `compare` returns. Each of its `runs` has a method, a size, a seed and a regret."""
 
-    runs: list[Run]
+    runs: list[OneRun]
 
     @classmethod
     def of(cls, rows: Iterable[dict[str, Any]]) -> "Comparison":
         """From `rows` that each have a size, a seed, and the regrets of all methods there."""
         return cls(
             [
-                Run(method, row["size"], row["seed"], regret)
+                OneRun(method, row["size"], row["seed"], regret)
                 for row in rows
                 for method, regret in row["regrets"].items()
             ]

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,7 @@ class WorstCase(Explained):
     `randomness` is None, "seeded", "unseeded" or "fixed-seed". For the middle two, regret and score
     are means of one play for each of the `seeds`, which the search never used. `interval` and
     `score_interval` are 95% intervals for the expected regret and score. With a finding, `seeds`
-    holds the seed that causes it. `decisions` are those of one play, if the learner did not break.
+    holds the seed that causes it.
     """
 
     regret: float
@@ -65,7 +66,15 @@ class WorstCase(Explained):
     interval: tuple[float, float] | None = None
     score_interval: tuple[float, float] | None = None
     seeds: range | None = None
-    decisions: Array | None = field(default=None, repr=False)
+    _scorer: Scorer | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_scorer": None}  # A factory is often a lambda.
+
+    @cached_property
+    def decisions(self) -> Array | None:
+        """Those of one more play, unless the learner broke."""
+        return self._scorer and decisions_for(self._scorer, self)
 
     @property
     def losses(self) -> Losses:
@@ -120,14 +129,15 @@ def worst_case(
     scorer = Scorer(new, arena, score, timeout=timeout, unconstrained=unconstrained, seed=seed)
     found, _ = attack(scorer, rounds, variation, seed, evaluations, progress)
     warn_of(found.randomness)
-    return replace(found, decisions=decisions_for(scorer, found))
+    return replace(found, _scorer=scorer)
 
 
 def decisions_for(scorer: Scorer, found: Any) -> Array | None:
     """One more play of a `WorstCase` or a `Stress`, for its picture."""
     if found.finding:
         return None
-    learner = fresh(scorer.maker(found.seeds[0] if found.seeds else None), scorer.timeout)
+    seed = found.seeds[0] if found.seeds else scorer.next_seed()
+    learner = fresh(scorer.maker(seed), scorer.timeout)
     played = decisions_on(learner, found.losses, scorer.arena.domain, **scorer.rules)
     return None if isinstance(played, Finding) else played
 

@@ -103,7 +103,7 @@ def report(
 def _require_usable(methods: list[str], studies: list[str]) -> None:
     """So that a mistake in a learner's file shows before the long work."""
     if methods and not {"audit", "scaling", "universality"}.intersection(studies):
-        raise ValueError("Only audit, scaling and universality play a --method. Run one of them.")
+        raise ValueError("Only the studies audit, scaling and universality play a --method.")
     for method in methods:
         from checks.audits.guarantees import GUARANTEES
         from checks.audits.subjects import notes_on, subject_of

@@ -69,7 +69,7 @@ def section(part: Json) -> Section:
         blocks += _figures(rows, [*yours, *(player for player in _OURS if player in players)])
         blocks += [Heading("Other methods"), _table_1(laws, rows), _every_law(laws)]
     blocks += sweeps.blocks(rows)
-    headline = " ".join(_sentence(laws, player) for player in first)
+    headline = " ".join(_sentence(laws, p) for p in first if (p, "variation", "convex") in laws)
     return Section("scaling", "Scaling", blocks, headline=headline)
 
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import matplotlib.figure
 
-from reports.comparison import Comparison, Run
+from reports.comparison import Comparison, OneRun
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Heading, ResultTable
 
 Json = dict[str, Any]
-Sweeps = dict[tuple[str, str, str], list[Run]]  # by dial, axis and class
+Sweeps = dict[tuple[str, str, str], list[OneRun]]  # by dial, axis and class
 
 CLASSES = ("convex", "exp-concave", "strongly-convex")
 # Each in plain text, and as a formula.
@@ -40,12 +40,12 @@ def against(dial: str, held: object) -> str:
     return f"T, with {_DIALS[dial][0]} held" if held else _DIALS[dial][0]
 
 
-def _runs(row: Json) -> list[Run]:
+def _runs(row: Json) -> list[OneRun]:
     """A row is a contest of several players, or else one player's whole curve."""
     if "regrets" in row:
         return Comparison.of([row]).runs
     points = zip(row["x"], row["regret"], strict=True)
-    return [Run(row["player"], size, 0, regret) for size, regret in points]
+    return [OneRun(row["player"], size, 0, regret) for size, regret in points]
 
 
 def blocks(rows: list[Json]) -> Iterator[Block]:

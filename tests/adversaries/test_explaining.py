@@ -29,17 +29,29 @@ def circling(rounds, degrees):
 @pytest.mark.parametrize(
     ("parts", "words"),
     [
-        ([alternating(380), steady(20, EAST)], "alternates for 380 rounds, then pushes one way for 20 rounds"),
-        ([steady(30, EAST), steady(70, -EAST)], "pushes one way for 30 rounds, then pushes the opposite way for 70 rounds"),
-        ([steady(50, 0 * EAST), steady(9, NORTH)], "is silent for 50 rounds, then pushes one way for 9 rounds"),
-        ([alternating(60) / 10, steady(40, EAST)], "alternates faintly for 60 rounds, then pushes one way for 40 rounds"),
+        (
+            [alternating(380), steady(20, EAST)],
+            "alternates for 380 rounds, then pushes one way for 20 rounds",
+        ),
+        (
+            [steady(30, EAST), steady(70, -EAST)],
+            "pushes one way for 30 rounds, then pushes the opposite way for 70 rounds",
+        ),
+        (
+            [steady(50, 0 * EAST), steady(9, NORTH)],
+            "is silent for 50 rounds, then pushes one way for 9 rounds",
+        ),
+        (
+            [alternating(60) / 10, steady(40, EAST)],
+            "alternates faintly for 60 rounds, then pushes one way for 40 rounds",
+        ),
         ([steady(5, EAST), steady(5, -EAST)] * 10, "changes direction 19 times for 100 rounds"),
         ([circling(200, 3)], "turns slowly for 200 rounds"),
         ([circling(200, 90)], "turns by about 90° a round for 200 rounds"),
         ([steady(1, EAST)], "pushes one way for 1 round"),
         ([steady(3, 0 * EAST)], "is silent for 3 rounds"),
     ],
-)  # fmt: skip
+)
 def test_a_sequence_is_put_in_words(parts, words):
     assert in_words(np.vstack(parts)) == words
 

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -78,16 +79,15 @@ assert one == two and len({run.regret for run in one}) == 4
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 
 
-def test_a_changed_learner_is_not_recalled():
-    where = [0.0]
+def test_a_changed_learner_is_not_recalled(tmp_path):
+    def from_a_file():
+        return Still(unigrad.Box([0, 0], [float(Path(file).read_text()), 0.5]))
 
-    class Moved(Still):
-        def __init__(self):
-            self.predict, self.update = lambda: np.array([where[0], 0.0]), lambda gradient: None
-
-    first = compare([Moved])
-    where[0] = 0.5
-    assert compare([Moved]) != first
+    found, file = [], str(tmp_path / "width")
+    for width in ("0.25", "0.5"):
+        Path(file).write_text(width)
+        found.append(compare([from_a_file]))
+    assert found[0] != found[1]
 
 
 @pytest.mark.parametrize(

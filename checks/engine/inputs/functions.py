@@ -12,6 +12,7 @@ that meet the interpolation conditions are those of such an f with n pieces, so 
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ from checks.engine.numbers import matrices
 from checks.engine.numbers.arithmetic import wrapped
 
 _MOST_SUPPORTS = 200
+
+IN_A_LOOP = ContextVar("in a loop", default=False)
 
 
 class Convex(Parts):
@@ -160,6 +163,7 @@ class ConvexFunction:
         for triple in self.asked:
             if entries == triple.point.tolist():
                 return triple
+        self._points += IN_A_LOOP.get()  # A recurrence, like a stack, may be of any length.
         if len(self.asked) > self._points:
             raise Mistake(
                 f"it asks about a function at more than {self._points} points, so the search "

@@ -16,7 +16,7 @@ from checks.engine.numbers.constants import named
 from checks.engine.numbers.evaluation import Evaluation, Stopped
 from checks.engine.opinion import Values
 from checks.engine.proofs import account
-from checks.engine.proofs.comparison.agreement import SETTINGS, Comparison
+from checks.engine.proofs.comparison.agreement import SETTINGS, Agreement
 from checks.engine.proofs.derivation import Derivation, Unproved, derive, middle_case, on_symbols
 from checks.engine.proofs.kernel.statements import Fact, that
 from checks.engine.proofs.translation.cases import Key, discrete_parts, on_a_face
@@ -116,11 +116,12 @@ def _by_its_own_proof(proof: Callable[[], Any]) -> tuple[Verdict, str]:
 
 
 def ordinary_case(judge: Judge, tries: int = 1000) -> Found | None:
-    """A case near the middle of the ranges, or else an example, that meets the preconditions."""
+    """A case that meets the preconditions: near the middle of the ranges, an example, or any."""
     space, rng = judge.claim.space, np.random.default_rng(0)
     examples = (space.check(dict(example), SETTINGS) for example in judge.claim.about.examples)
     drawn = (space.decode(rng.uniform(0.3, 0.7, space.width), SETTINGS) for _ in range(tries))
-    for values in itertools.chain(drawn, examples):
+    anywhere = (space.decode(space.sample(rng), SETTINGS) for _ in range(tries))
+    for values in itertools.chain(drawn, examples, anywhere):
         if (reading := judge.in_floats(values).reading) is not None:
             return Found(values, reading.worst)
     return None
@@ -138,7 +139,7 @@ def find_proof(
     """
     if not claim.inputs:
         return Attempt(None, "it has no inputs")
-    comparison = Comparison(claim, closest.values if closest else middle_case(claim), examine)
+    comparison = Agreement(claim, closest.values if closest else middle_case(claim), examine)
     try:
         try:
             derivation = derive(claim, comparison.near, effort)
@@ -154,7 +155,7 @@ def find_proof(
     return Attempt(proof, phrase + _provisos(derivation.run, comparison))
 
 
-def _provisos(run: Evaluation, comparison: Comparison) -> str:
+def _provisos(run: Evaluation, comparison: Agreement) -> str:
     text = ""
     if rounded := named(list(run.rounded), every=True):
         text += f", taking these constants as the rounded floats they are: {rounded}"
@@ -168,7 +169,7 @@ def _provisos(run: Evaluation, comparison: Comparison) -> str:
     return text
 
 
-def _compare(comparison: Comparison, derivation: Derivation) -> None:
+def _compare(comparison: Agreement, derivation: Derivation) -> None:
     groups = itertools.groupby(derivation.cases, key=lambda case: id(case.fixed))
     every = [list(group) for _, group in groups]
     kept = [*every[: -1 : 1 + len(every) // _FAR_CASES], every[-1]]
@@ -179,7 +180,7 @@ def _compare(comparison: Comparison, derivation: Derivation) -> None:
         _at_small_sizes(comparison, kept[0][0].fixed, violating=False)
 
 
-def _look_for_a_witness(comparison: Comparison, reason: Unproved) -> None:
+def _look_for_a_witness(comparison: Agreement, reason: Unproved) -> None:
     if reason.goal is not None:
         clause = () if reason.goal.lengths else reason.goal.clause
         denial = [that(fact.negated()) for fact in clause]
@@ -187,7 +188,7 @@ def _look_for_a_witness(comparison: Comparison, reason: Unproved) -> None:
         _at_small_sizes(comparison, reason.fixed, violating=True)
 
 
-def _at_small_sizes(comparison: Comparison, fixed: dict[Key, Any], *, violating: bool) -> None:
+def _at_small_sizes(comparison: Agreement, fixed: dict[Key, Any], *, violating: bool) -> None:
     """Ask Z3 for cases with short arrays, whose entries it can choose one by one."""
     claim, parts = comparison.claim, discrete_parts(comparison.space, comparison.near)
     sizes = {

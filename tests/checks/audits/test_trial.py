@@ -21,7 +21,7 @@ def judged(guarantee, on_alternation, elsewhere=None, control=SIZES):
     def done(task):
         asked.append(task)
         if isinstance(task, Control):
-            return asdict(fit_growth(SIZES, control))
+            return {"method": "ogd", "growth": asdict(fit_growth(SIZES, control))}
         if isinstance(task, Search):
             return {"signal": [[0.0, 0.0]] * task.rounds}
         regret = on_alternation if task.family == "alternation" else elsewhere or bound

@@ -36,7 +36,7 @@ _MOST_KINKS = 8
 _FAR = (3, 12, 40, 150, 600, 10**4, 10**6, 10**9, 10**12)
 
 
-class Comparison:
+class Agreement:
     """Compares the runs of one claim. Each case also goes to `examine`, which may raise."""
 
     def __init__(self, claim: Claim, near: Values, examine: Callable[[Values], None]) -> None:

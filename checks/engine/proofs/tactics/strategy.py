@@ -302,7 +302,12 @@ def _narrowed(context: Context, goal: Fact) -> Context | None:
 
     every = [*context.ground, *context.general]
     read = (context.shared.once(("arrays", each), lambda: arrays(each)) for each in every)
-    own = [each for each, some in zip(every, read, strict=True) if some <= goal.formula.free]
+    own = [
+        each
+        for each, some in zip(every, read, strict=True)
+        # What is worked out in a case is remembered for that case, so its condition must stay.
+        if some <= goal.formula.free or each.statement in context.local
+    ]
     return context.holding(own) if len(own) + 4 < len(every) else None
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from flint import fmpq
 
 from checks.engine.inequality import Mistake, Rejected, Undecided
+from checks.engine.inputs.functions import IN_A_LOOP
 from checks.engine.numbers.arithmetic import lifted
 from checks.engine.numbers.calls import version
 from checks.engine.numbers.evaluation import Stopped, current, stop
@@ -56,7 +57,11 @@ def recurrence(step: Step, start: Any, *rows: Any) -> Any:
     states = [list(map(_in_floats, flattened(start)))]
     for t in range(counts.pop()):
         before = _packed(start, [part.copy() for part in states[-1]])
-        after = list(map(_in_floats, flattened(step(before, *(row[t] for row in rows)))))
+        token = IN_A_LOOP.set(True)
+        try:
+            after = list(map(_in_floats, flattened(step(before, *(row[t] for row in rows)))))
+        finally:
+            IN_A_LOOP.reset(token)
         _check_shapes([part.shape for part in states[0]], [part.shape for part in after])
         states.append(after)
     stack = np.array if current().kind is None else version(np.array)

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from benchmarks import classical
+from benchmarks import classical, later_theorems
 from benchmarks.proofs import claims_of, just_false, provers_alone
 from checks import (
     About,
@@ -32,7 +32,7 @@ d, T = Size(1), Size(1)
 BEYOND_THE_ENGINE = ("kt/round", "kt/wealth", "kt/regret", "ader/regret")
 TRUE = [
     c
-    for m in (library, classical, algorithms)
+    for m in (library, classical, later_theorems, algorithms)
     for c in claims_of(m)
     if c.name not in BEYOND_THE_ENGINE
 ]

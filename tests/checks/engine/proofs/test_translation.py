@@ -18,7 +18,7 @@ from benchmarks import false_claims
 from benchmarks.false_claims.claims import TRAPS
 from benchmarks.proofs import provers_alone
 from checks import Convex, Inequality, Integer, Reals, Size, assume, claim, verify
-from checks.engine.proofs.comparison.agreement import Comparison
+from checks.engine.proofs.comparison.agreement import Agreement
 
 ROUNDS = {"T": Integer(1, inf)}
 PAIR = ROUNDS | {"g": Reals(2, 0, 1)}
@@ -31,7 +31,7 @@ def no_comparison(monkeypatch):
         self.agreed += 1
 
     for name in ("on_paths", "where"):
-        monkeypatch.setattr(Comparison, name, agree)
+        monkeypatch.setattr(Agreement, name, agree)
 
 
 def attempt(function, inputs):
