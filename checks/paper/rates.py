@@ -121,7 +121,7 @@ SUBJECTS = [
     ("thm:SEA-correct", Player("correct++", SMALL_PRINTED), _IN_SEA, CLASSES),
     ("thm:SEA-bregman", Player("bregman++"), _IN_SEA, CLASSES),
     ("thm:anytime", Player("anytime"), _IN_V, CLASSES),
-    # In T its regret has a passing phase that outlasts the battery: see docs/practical.md.
+    # In T its regret has a passing phase that outlasts the battery: see docs/checks.md.
     ("practical/bregman++", Player("bregman++", {"preset": "practical"}), _FIXED_T, CLASSES),
 ]
 
