@@ -66,10 +66,11 @@ class Comparison:
         from reports.page import charts
 
         with matplotlib.style.context(charts.STYLE):
-            axes = axes or charts.panels(1, 1, 2.8, width=4.2)[1][0, 0]
+            beside: Any = {} if axes else {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+            axes = axes or charts.panels(1, 1, 2.8, width=5.2)[1][0, 0]
             charts.mean_curves(axes, self.summary())
             axes.set(xlabel=xlabel, ylabel="regret")
-            axes.legend()
+            axes.legend(**beside)
         return axes.get_figure(root=True)  # type: ignore[return-value]
 
     def to_latex(self, path: str | os.PathLike[str] | None = None) -> str:
@@ -89,9 +90,14 @@ class Comparison:
 
         rows: dict[str, dict[str, str]] = {}
         for method, size, mean, margin in self.summary().itertuples(index=False):
-            within = "" if math.isnan(margin) else f" ± {number(margin, 2)}"
+            cell = number(mean, 4)
+            if margin > 1e-4 * max(abs(mean), 1):  # The margin's two digits set the precision.
+                places = max(0, 1 - math.floor(math.log10(margin)))
+                cell = f"{mean:,.{places}f} ± {margin:,.{places}f}"
+            elif not math.isnan(margin):
+                cell += f" ± {number(margin, 2)}"
             row = rows.setdefault(method, {"Method": method})
-            row[f"{size:,.12g}"] = f"{number(mean)}{within}".replace("-", "−")
+            row[f"{size:,.12g}"] = cell.replace("-", "−")
         return ResultTable("comparison", "", list(rows.values()))
 
     def _cells(self) -> "pd.DataFrame":

@@ -74,7 +74,7 @@ class WorstCase(Explained):
     @cached_property
     def decisions(self) -> Array | None:
         """Those of one more play, unless the learner broke."""
-        return self._scorer and decisions_for(self._scorer, self)
+        return None if self._scorer is None else decisions_for(self._scorer, self)
 
     @property
     def losses(self) -> Losses:

@@ -164,15 +164,21 @@ def table(
 
 def _draw(players: dict[str, Json], lulls: list[Json]) -> matplotlib.figure.Figure:
     figure, grid = charts.panels(2, 2, 4.8)
-    shown = []
+    shown: list[str] = []
     for axes, (guarantee, family, title, axis, names) in zip(grid.flat, SEPARATIONS, strict=False):
         kind = guarantee.partition("/")[0]
-        for name in (name for name in names if name in players):
-            for curve in players[name]["curves"]:
-                if (curve["class"], curve["family"]) == (kind, family):
-                    regrets = [max(regret, 0.0) for regret in curve["regret"]]
-                    axes.plot(curve["x"], regrets, clip_on=False, **charts.look(name))
-                    shown.append(name)
+        drawn = {
+            name: curve
+            for name in names
+            for curve in players.get(name, {"curves": []})["curves"]
+            if (curve["class"], curve["family"]) == (kind, family)
+        }
+        # A sweep that was undecided has gone on further than the others.
+        count = min((len(curve["x"]) for curve in drawn.values()), default=0)
+        for name, curve in drawn.items():
+            regrets = [max(regret, 0.0) for regret in curve["regret"][:count]]
+            axes.plot(curve["x"][:count], regrets, clip_on=False, **charts.look(name))
+        shown += drawn
         axes.set(title=title, xlabel=axis, ylabel="regret")
         if axes.lines:
             charts.logarithmic(axes, "x")

@@ -31,7 +31,7 @@ def section(part: Json) -> Section:
             "play it meets the worst of four opponents: best replies, random moves, moves drawn "
             "from the equilibrium, and a late switch. Each point is the largest regret in any "
             "round. oogd stands in for the table's optimistic method of Syrgkanis and others "
-            "(2015)."
+            "(2015). Theorem 7's rate claims play another game, of two moves, at one horizon."
         ),
         Paragraph(
             "The small constants have κ = 2, far below the theorem's. In the strongly convex game "
@@ -49,7 +49,7 @@ def section(part: Json) -> Section:
     ]
     findings = [
         laws.judged(
-            f"Algorithm 6 has the rates of the table of games, with {constants}.",
+            f"In one random game, Algorithm 6 has the table of games' rates, with {constants}.",
             {f"{r['play']} {r['game']}": fit(_law(r), r) for r in rows if r["player"] == player},
         )
         for player, constants in (

@@ -222,7 +222,7 @@ def _panel(axes: Axes, panel: Json, curves: dict[str, Json], looks: Json) -> Non
     look = looks[RIVAL] if panel["controller"] == RIVAL else _CONTROL
     axes.plot(x, control, label=f"control: {panel['controller']}", **look)
     axes.legend()
-    top = max(most, min(control.max(), 1.5 * most + 2))
+    top = max(most, min(control.max(), max(1.5 * most + 2, 1.3 * control[0])))
     axes.set(title=f"{kind}, {title}", xlabel=label, ylabel="regret", ylim=(0, 1.06 * top))
     if panel["axis"] == "T":
         charts.logarithmic(axes, "x")

@@ -44,7 +44,7 @@ def test_the_figure_and_the_table_have_students_interval(tmp_path):
     (bars,) = found.plot().axes[0].collections
     assert bars.get_segments()[1][:, 1] == pytest.approx([low, high])
     text = found.to_latex(tmp_path / "table.tex")
-    assert f"{regrets.mean():.3g} $\\pm$ {(high - low) / 2:.2g}" in text and r"50\%" in text
+    assert f"{regrets.mean():.1f} $\\pm$ {(high - low) / 2:.1f}" in text and r"50\%" in text
     assert (tmp_path / "table.tex").read_text() == text
     assert "<b>" not in found._repr_html_() and "<img" in found._repr_html_()
 
