@@ -89,15 +89,14 @@ def comparator_is_cvxpys(
     import cvxpy as cp
 
     assume(loss != "log-wealth" or isinstance(domain, Simplex))
-    rng, x = np.random.default_rng(seed), cp.Variable(domain.dim)
+    # The solver's tolerances are absolute, so it is given a problem of unit size.
+    rng, x = np.random.default_rng(seed), domain.diameter * cp.Variable(domain.dim)
     rows = scale * rng.normal(0.3, 1, (rounds, domain.dim))
     losses = _LOSSES[loss](rows, rng.choice([-1.0, 1.0], rounds, p=[0.3, 0.7]), l2)
-    cp.Problem(cp.Minimize(losses.expression(x) / rounds), domain.constraints(x)).solve(cp.CLARABEL)
+    size = losses.lipschitz(domain) * domain.diameter * rounds
+    cp.Problem(cp.Minimize(losses.expression(x) / size), domain.constraints(x)).solve(cp.CLARABEL)
     theirs = losses.values(domain.project(np.asarray(x.value))).sum()
-    best, size = (
-        unigrad.best_fixed(losses, domain),
-        losses.lipschitz(domain) * domain.diameter * rounds,
-    )
+    best = unigrad.best_fixed(losses, domain)
     assert domain.contains(best.point)
     ours, error = losses.values(best.point).sum(), 1e-12 * (size + abs(theirs))
     return [
