@@ -88,9 +88,7 @@ def provenance(parts: Json) -> Section:
     rows = [
         dict(zip(columns, (", ".join(names), *key), strict=True)) for key, names in alike.items()
     ]
-    caption = (
-        "The same seed gives the same results, timings aside. Every number is in results.json."
-    )
+    caption = "The same seed gives the same results, timings aside."
     return Section(
         "provenance",
         "Provenance",

@@ -37,7 +37,7 @@ _METHOD = (
     "A law is tested in two ways, on a few families of sequences for each: the quantity doubles "
     "while T is fixed, and T doubles while the quantity is fixed or grows as log T. Regret is "
     "fitted as a + b(xᵖ − 1)/p, so the exponent p is ½ for a square root and 0 for a logarithm, "
-    'and a curve that levels off is "flat". In the second test p must be 0. A table gives the '
+    'and a curve that levels off is "flat". The second test allows p = 0. A table gives the '
     "steepest family's exponent with its 95% interval, or one end if that is wider than ½, and "
     "none if the sweep is inconclusive. The sequences, the fits and the verdicts are those of the "
     "rate claims of unigrad verify. A constant factor, a factor d and the factor √log V_T of "

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from checks.paper import STATEMENTS
 from reports.page import pictures, tables
 from reports.page.blocks import ResultTable
 from reports.studies import STUDIES
@@ -130,3 +131,12 @@ def test_other_peoples_files_are_not_replaced(unigrad, name):
     Path(name).write_text("mine")
     assert name in unigrad.refusal("report", "--out", ".", "--summary", ".")
     assert Path(name).read_text() == "mine"
+
+
+def test_the_latest_summary_opens_with_the_theorems_and_names_only_its_own_files():
+    latest = Path(__file__).parents[2] / "reports" / "latest"
+    text = (latest / "README.md").read_text("utf-8")
+    named = set(re.findall(r"[\w-]+\.(?:png|json|csv|html|pdf|svg|tex)\b", text))
+    assert named == {path.name for path in latest.iterdir()} - {"README.md"}
+    results = [entry.number for entry in STATEMENTS.values() if "Lemma" not in entry.number]
+    assert re.findall(r"^\| (.*?) \|", text, re.M)[1:13] == results
