@@ -52,7 +52,7 @@ class WorstCase(Explained):
     `randomness` is None, "seeded", "unseeded" or "fixed-seed". For the middle two, regret and score
     are means of one play for each of the `seeds`, which the search never used. `interval` and
     `score_interval` are 95% intervals for the expected regret and score. With a finding, `seeds`
-    holds the seed that causes it.
+    holds the seed that causes it. `_scorer` is private, and plays the learner for `decisions`.
     """
 
     regret: float

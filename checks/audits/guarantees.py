@@ -53,7 +53,11 @@ class Place(NamedTuple):
         return family_named(self.family, self.signal)
 
     def measurement(self, points: Iterable[Point], effort: str) -> Measurement:
-        return Measurement(self.found(), BATTERY[self.kind][self.part], effort, tuple(points))
+        """A stranger's constant is unknown, so every part gets a bound to weigh its regret by."""
+        part = BATTERY[self.kind][self.part]
+        held = self.part in ("small-loss-fixed", "variance-fixed")  # at 0, where the bound is GD
+        part = part._replace(bound=part.bound or ("one_round" if held else "in_variation"))
+        return Measurement(self.found(), part, effort, tuple(points))
 
 
 def chosen(guarantees: Iterable[str] | None) -> list[str]:

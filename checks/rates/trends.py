@@ -140,9 +140,12 @@ class Measurement:
         return np.diff(np.log2(np.maximum(np.diff(regret), least)))
 
     def _negligible(self) -> bool:
-        """Whether it ends below the cost of one round, which every textbook bound allows."""
-        last = self.points[-1]
-        return last.regret <= (last.one_round if self.part.bound else 0.0)
+        """Whether it ends below the cost of one round, which bounds in T and V_T allow.
+
+        The families with a fixed F_T or W_T are so faint that their controls end there too.
+        """
+        last, loud = self.points[-1], self.part.bound in ("in_rounds", "in_variation")
+        return last.regret <= (last.one_round if loud else 0.0)
 
     def _obeys(self, growth: Growth) -> bool:
         return growth.low <= self.law + SLACK and growth.high <= self.law + MARGIN

@@ -27,6 +27,7 @@ class factory:
     def update(self, gradient): pass
 """
 FEW = ("lem:tune-eta-1", "lem:smooth-relax", "thm:anytime/data")
+FEW += ("thm:unigrad-bregman-1grad/constants",)
 
 
 def commands(page):

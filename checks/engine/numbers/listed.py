@@ -187,8 +187,8 @@ def _call(function: Any, library: str, exact: Any, /, *args: Any, **kwargs: Any)
     elif isinstance(owner, np.ufunc):
         if name not in _UFUNC_METHODS or (name == "__call__" and len(args) != owner.nin):
             refuse(f"this use of {owner.__name__}")
-        if owner is np.reciprocal:
-            refuse("np.reciprocal, which rounds whole numbers down")
+        if owner is np.reciprocal and not _is_float(args[0]):
+            refuse("np.reciprocal of what may be a whole number, which it rounds down")
         _check_options(owner.__name__, args, kwargs)
     elif name not in FUNCTIONS.get(library, ()):
         refuse(f"{library}.{name}".removeprefix("builtins."))
@@ -202,6 +202,10 @@ def _call(function: Any, library: str, exact: Any, /, *args: Any, **kwargs: Any)
         result = copy.copy(result)
         result.boxed = True
     return result
+
+
+def _is_float(value: Any) -> bool:
+    return value.is_float() if isinstance(value, Number) else holds_floats(value)
 
 
 def _varies(owner: Any) -> bool:

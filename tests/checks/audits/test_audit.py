@@ -237,7 +237,13 @@ def test_on_a_domain_of_ones_own_nothing_else_is_played():
     assert "<td>refuted</td>" in found._repr_html_()
 
 
-@pytest.mark.parametrize(("method", "verdict"), [("oogd", "holds"), ("ogd", "refuted")])
-def test_the_guarantees_in_small_loss_and_variance_are_there_by_name(method, verdict):
-    found = audit(method, ["convex/small-loss", "convex/variance"])
-    assert [result.verdict for result in found.values()] == [verdict] * 2
+def test_the_guarantees_in_small_loss_and_variance_are_there_by_name():
+    names = ["convex/small-loss", "convex/variance"]
+    assert [result.verdict for result in audit("oogd", names).values()] == ["holds"] * 2
+    small_loss, variance = audit("ogd", names).values()
+    assert small_loss.verdict == "refuted" and variance.verdict != "holds"
+
+
+def test_a_faint_passing_phase_does_not_refute_a_guarantee_in_small_loss():
+    (result,) = audit("bregman++", ["convex/small-loss"], domain=unigrad.Simplex(2)).values()
+    assert result.verdict != "refuted"
