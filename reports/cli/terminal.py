@@ -75,9 +75,9 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 def broken_at_slashes(name: str, reserved: int) -> str:
     """A claim's name on as few lines as fit beside so many `reserved` characters."""
-    lines = [""]
+    lines, width = [""], Console().width - reserved
     for word in re.findall("[^/]*/|[^/]+", name):
-        if lines[-1] and len(lines[-1] + word) > Console().width - reserved:
+        if lines[-1] and len(lines[-1] + word) > width:
             lines.append("  ")
         lines[-1] += word
     return "\n".join(lines)

@@ -16,6 +16,7 @@ from adversaries.factories import factory_of
 from adversaries.play import decisions_on, fresh
 from adversaries.randomness import with_seed
 from checks.sweep import Case
+from reports.studies.playing import with_constants
 from unigrad import Ball, Domain, arguments, best_fixed
 from unigrad.domains.domain import require_domain
 from unigrad.losses import Losses
@@ -89,7 +90,7 @@ def contest(size: float, seed: int, study: Json, packed: str) -> Json:
 
 def _instance(made: object, domain: Domain | None, lipschitz: float | None) -> Instance:
     if isinstance(made, Losses):
-        made = with_constants(made, domain or Ball(made.dim))
+        made = _on(made, domain or Ball(made.dim))
     elif not isinstance(made, Instance):
         raise ValueError(f"family must return losses or an Instance, not {made!r:.60}.")
     elif domain not in (None, made.domain):
@@ -99,13 +100,8 @@ def _instance(made: object, domain: Domain | None, lipschitz: float | None) -> I
     return replace(made, lipschitz=lipschitz or made.lipschitz)
 
 
-def with_constants(losses: Losses, domain: Domain) -> Instance:
-    """The curvature is λ if they are strongly convex, and otherwise α, which may be 0.
-
-    Zero losses are given G = 1, and those with a kink L = 1, as in the paper's experiments.
-    """
+def _on(losses: Losses, domain: Domain) -> Instance:
+    """Zero losses are given G = 1, and those with a kink L = 1, as in the paper's experiments."""
     losses.check_domain(domain)
-    smoothness = losses.smoothness(domain)
-    constants = losses.lipschitz(domain) or 1.0, smoothness if math.isfinite(smoothness) else 1.0
-    curvature = losses.strong_convexity(domain) or losses.exp_concavity(domain)
-    return Instance("", losses, domain, losses.curvature_class(domain), *constants, curvature)
+    G, L = losses.lipschitz(domain), losses.smoothness(domain)
+    return with_constants(losses, domain, G or 1.0, L if math.isfinite(L) else 1.0)

@@ -53,13 +53,15 @@ def play_own(
     return _summary(paid, learner.queries, losses, best, ends)
 
 
-def own_factory(method: str, problem: Problem, seed: int) -> NewLearner:
-    """It is told λ if the losses are strongly convex, and otherwise α, which may be 0."""
-    losses, domain = problem.losses, problem.domain
+def with_constants(losses: Losses, domain: unigrad.Domain, G: float, L: float) -> Instance:
+    """A learner is told λ if the losses are strongly convex, and otherwise α, which may be 0."""
     curvature = losses.strong_convexity(domain) or losses.exp_concavity(domain)
-    constants = problem.lipschitz, problem.smoothness, curvature
-    told = Instance(problem.loss, losses, domain, losses.curvature_class(domain), *constants)
-    return with_seed(factory_of(method, "theory")(told, len(losses)), seed)
+    return Instance("", losses, domain, losses.curvature_class(domain), G, L, curvature)
+
+
+def own_factory(method: str, problem: Problem, seed: int) -> NewLearner:
+    told = with_constants(problem.losses, problem.domain, problem.lipschitz, problem.smoothness)
+    return with_seed(factory_of(method, "theory")(told, len(problem.losses)), seed)
 
 
 class _Counting:
