@@ -118,8 +118,8 @@ def test_a_full_disk_does_not_hide_the_results(unigrad, monkeypatch, words, show
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setitem(SIZES, "quick", replace(SIZES["quick"], data_rounds=20, sweep_rounds=16))
-    for module in ("unigrad.files", "unigrad.common.witness_files"):
-        monkeypatch.setattr(f"{module}.write_atomically", full)
+    # Not one of our own functions: a module first imported in this test would keep the fake.
+    monkeypatch.setattr("os.fsync", full)
     done = unigrad(*words.split(), "--out", "page", status=2)
     assert shown in done.stdout and "unigrad replay" not in done.stdout
     assert "Cannot write in page: No space left" in done.stderr
