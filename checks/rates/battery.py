@@ -28,13 +28,17 @@ LONGEST = 20  # doublings
 
 
 class Setup(NamedTuple):
-    """What a family is given. `new(arena, rounds)` makes a learner for an opponent to play."""
+    """What a family is given. `new(arena, rounds)` makes a learner for an opponent to play.
+
+    A learner that is tried `at_home` can play on the arena's domain alone.
+    """
 
     arena: Arena
     size: int
     largest: int
     seed: int
     new: Callable[[Arena, int], OnlineLearner]
+    at_home: bool = False
 
 
 class Bout(NamedTuple):
@@ -152,9 +156,25 @@ def _lull(s: Setup) -> Instance:
     """A strike of 4√T rounds. A strongly convex loss is exp-concave too."""
     strike = 4 * math.isqrt(s.size)
     found = lull_then_strike(s.size, strike, radius=1.0, curvature=0.25, pull=0.5, push=0.5)
+    if s.at_home:
+        slopes = found.losses.gradients(np.zeros(1))
+        found = _on_a_line(_curved(s, 1 / 4), found.name, slopes / np.abs(slopes).max())
     if s.arena.kind == STRONGLY_CONVEX:
         return found
     return replace(found, kind=EXP_CONCAVE, curvature=curvature_for("ons", found))
+
+
+def _slow_chirp(s: Setup) -> Instance:
+    """On a line, and so slow that a universal method's longer steps follow it, but do not win."""
+    line = Arena(Ball(1), s.arena.kind)
+    found = separators.chirp(line, s.size, 6.0, s.seed)
+    if not s.at_home:
+        return found
+    return _on_a_line(s.arena, found.name, found.losses.gradients(np.zeros(1)) / line.amplitude)
+
+
+def _on_a_line(arena: Arena, name: str, signal: Array) -> Instance:
+    return arena.instance(name, signal * np.eye(1, arena.width))
 
 
 def _crowd_then_strike(s: Setup) -> Instance:
@@ -170,6 +190,11 @@ def _crowd_then_strike(s: Setup) -> Instance:
     signal[-hard:, 0] = 1.0
     turned = signal @ np.linalg.qr(np.random.default_rng(s.seed).normal(size=(s.size,) * 2))[0]
     return Arena(Ball(s.size)).instance("crowd-then-strike", turned)
+
+
+def _isotropic(s: Setup) -> Instance:
+    arena = Arena(Ball(s.size), STRONGLY_CONVEX, curvature=1 / 4)
+    return separators.isotropic(arena, 2**15, 0.0, s.seed)
 
 
 def _late_start(s: Setup) -> Instance:
@@ -188,8 +213,10 @@ def _turning(s: Setup, variation: float, size: float) -> Instance:
     return separators.turning(s.arena, s.size, variation * s.arena.amplitude**2, size, s.seed)
 
 
-def _curved(curvature: float, dim: int = 2) -> Arena:
-    return Arena(Ball(dim), STRONGLY_CONVEX, curvature=curvature)
+def _curved(s: Setup, share: float) -> Arena:
+    """Strongly convex, with this share of G spent on the curvature."""
+    G = s.arena.lipschitz
+    return Arena(s.arena.domain, STRONGLY_CONVEX, G, share * G / s.arena.reach)
 
 
 _in_rounds = functools.partial(family_of, axis="T")
@@ -218,14 +245,7 @@ LOUD_TURN = _in_rounds(
     make=lambda s: _turning(s, 8000, 0.85),
 )
 CHIRP = family_of("chirp", "V_T", 10, 16, lambda s: separators.chirp(s.arena, s.size, seed=s.seed))
-# On a line, and so slow that a universal method's longer steps begin to follow it, but do not win.
-SLOW_CHIRP = family_of(
-    "slow-chirp",
-    "V_T",
-    10,
-    17,
-    lambda s: separators.chirp(Arena(Ball(1), s.arena.kind), s.size, 6.0, s.seed),
-)
+SLOW_CHIRP = family_of("slow-chirp", "V_T", 10, 17, _slow_chirp)
 LOGISTIC = _in_rounds(
     "logistic",
     first=10,
@@ -244,22 +264,18 @@ WEAK_CURVATURE = _in_rounds(
     first=11,
     last=17,
     longest=21,  # its textbook bound is large, so a regret takes longer to pass it
-    make=lambda s: _curved(1 / 16).instance("alternation", _alternating(s.arena, s.size, s.seed)),
+    make=lambda s: _curved(s, 1 / 16).instance(
+        "alternation", _alternating(s.arena, s.size, s.seed)
+    ),
 )
 BOUNDARY = _in_rounds(
     "boundary",
     first=10,
     last=16,
-    make=lambda s: separators.on_the_boundary(_curved(1 / 4), s.size, seed=s.seed),
+    make=lambda s: separators.on_the_boundary(_curved(s, 1 / 4), s.size, seed=s.seed),
 )
 LULL = _in_rounds("lull-then-strike", first=11, last=17, make=_lull)
-ISOTROPIC = family_of(
-    "isotropic",
-    "d",
-    0,
-    0,
-    lambda s: separators.isotropic(_curved(1 / 4, s.size), 2**15, 0.0, s.seed),
-)
+ISOTROPIC = family_of("isotropic", "d", 0, 0, _isotropic)
 CROWD = family_of("crowd-then-strike", "d", 0, 0, _crowd_then_strike)
 
 # So many hard rounds at a fixed horizon. V_T, F_T, W_T and Σ² all grow in step with their number.

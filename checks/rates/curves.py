@@ -6,7 +6,7 @@ in units of one full-size round: a level n is about n rounds of the hardest sign
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,13 +15,15 @@ import numpy as np
 import unigrad
 from adversaries import Arena, Instance, Sea, small_loss, small_variance
 from adversaries.arena import curvature_for
+from adversaries.factories import factory_of
+from adversaries.randomness import with_seed
 from adversaries.sequences.families import shaped_signal
 from adversaries.sequences.opponents import duel_signal
 from adversaries.sequences.separators import rare_feature
 from checks.bounds import drivers, explicit_bound, small_loss_bound, variation_bound
 from checks.bounds.theorems import is_correct
 from checks.sharing import shared
-from unigrad import Learner
+from unigrad import Learner, OnlineLearner
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE
 from unigrad.losses import Losses, Squared
@@ -60,6 +62,17 @@ class Player:
 
     def home(self, kind: str) -> Arena | None:
         """Our methods play on every domain, with losses of any `kind`."""
+
+
+AnyLearner = Player | str | Callable[..., OnlineLearner]
+
+
+def _new(
+    player: AnyLearner, arena: Arena, rounds: int, smoothness: float, seed: int
+) -> OnlineLearner:
+    if isinstance(player, Player):
+        return player.new(arena, rounds, smoothness)
+    return with_seed(factory_of(player, "theory", smoothness)(arena, rounds), seed)()
 
 
 @dataclass(frozen=True)
@@ -105,47 +118,55 @@ def declared_smoothness(arena: Arena, dial: str) -> float:
 
 
 def against_level(
-    player: Player, arena: Arena, dial: str, levels: Sequence[int], rounds: int, seed: int = 0
+    player: AnyLearner, arena: Arena, dial: str, levels: Sequence[int], rounds: int, seed: int = 0
 ) -> Curve:
     """The worst regret of `player` in `arena`, as `dial` grows through `levels` at T = `rounds`.
 
-    `dial` is a key of `DIALS`. A level n is about n rounds of the hardest signal. Random sequences
-    are drawn from `seed`.
+    `player` is a method's name, `file.py:factory`, a factory or a `Player`. `dial` is a key of
+    `DIALS`. A level n is about n rounds of the hardest signal. `seed` sets all that is random.
     """
-    game = _duel(player, arena, dial, max(levels), rounds)
+    game = _duel(player, arena, dial, max(levels), rounds, seed)
     points = [_point(player, arena, dial, n, rounds, seed, game, steady=False) for n in levels]
     regret, worst, size, peaks = map(list, zip(*points, strict=True))
     return Curve(size, regret, worst, size, peaks)
 
 
 def against_rounds(
-    player: Player, arena: Arena, dial: str, level: int, horizons: Sequence[int], seed: int = 0
+    player: AnyLearner, arena: Arena, dial: str, level: int, horizons: Sequence[int], seed: int = 0
 ) -> Curve:
     """The worst regret of `player` in `arena`, as T grows through `horizons`.
 
-    `dial`, a key of `DIALS`, stays at `level`: about so many rounds of the hardest signal. Random
-    sequences are drawn from `seed`.
+    `dial` stays at `level`. The arguments are otherwise those of `against_level`.
     """
     points = [
-        _point(
-            player, arena, dial, level, T, seed, _duel(player, arena, dial, level, T), steady=True
-        )
+        _point(player, arena, dial, level, T, seed, game, steady=True)
         for T in horizons
+        for game in [_duel(player, arena, dial, level, T, seed)]
     ]
     regret, worst, size, peaks = map(list, zip(*points, strict=True))
     return Curve([float(T) for T in horizons], regret, worst, size, peaks)
 
 
-def _duel(player: Player, arena: Arena, dial: str, length: int, rounds: int) -> Array:
+def _duel(
+    player: AnyLearner, arena: Arena, dial: str, length: int, rounds: int, seed: int
+) -> Array:
     """The lower-bound construction's first rounds. Its prefixes serve every lower level."""
     if dial not in DIALS:
         raise ValueError(f"There is no dial {dial!r}. Choose from {', '.join(DIALS)}.")
-    learner = player.new(arena, rounds, declared_smoothness(arena, dial))
+    learner = _new(player, arena, rounds, declared_smoothness(arena, dial), seed + 1)  # other coins
     return duel_signal(learner, "orthogonal" if arena.kind == CONVEX else "dodge", arena, length)
 
 
 def _point(
-    player: Player, arena: Arena, dial: str, n: int, T: int, seed: int, game: Array, *, steady: bool
+    player: AnyLearner,
+    arena: Arena,
+    dial: str,
+    n: int,
+    T: int,
+    seed: int,
+    game: Array,
+    *,
+    steady: bool,
 ) -> tuple[float, str, float, tuple[float, float]]:
     L = declared_smoothness(arena, dial)
     regrets, size, peaks = {}, 0.0, (0.0, 0.0)
@@ -159,7 +180,7 @@ def _point(
     where = ["dial", repr(arena.domain), arena.kind, arena.lipschitz, arena.curvature, dial]
     where += [n, T, seed]
     for name, losses in _family(arena, dial, n, T, seed, game, steady):
-        total = unigrad.run(player.new(arena, T, L), losses, record="totals").total
+        total = unigrad.run(_new(player, arena, T, L, seed), losses, record="totals").total
         work = functools.partial(best_and_dial, losses, arena, dial)
         # Apart from the duel, every player meets the same losses.
         best, level = work() if name == "duel" else shared([*where, name], work)
@@ -216,14 +237,14 @@ def _family(
         yield "small-loss", small_loss(arena, T, 0.0, seed).losses
 
 
-def _expected_regret(player: Player, sea: Sea, draws: int, seed: int) -> float:
+def _expected_regret(player: AnyLearner, sea: Sea, draws: int, seed: int) -> float:
     """Σ F_t(x_t) − min Σ F_t, over repeated draws.
 
     Every horizon sees the same draws, so the curve in T has no noise of its own.
     """
     arena, totals = sea.arena, []
     for draw in range(draws):
-        learner = player.new(arena, len(sea.expected), arena.smoothness)
+        learner = _new(player, arena, len(sea.expected), arena.smoothness, seed)
         trace = unigrad.run(learner, sea.draw(draws * seed + draw).losses)
         totals.append(sea.expected.values(trace.decisions).sum())
     return float(np.mean(totals)) - unigrad.best_fixed(sea.expected, arena.domain).value

@@ -102,7 +102,7 @@ def _regrets(
         problems = ((bout.expected or bout.instance.losses, bout.instance.domain) for bout in bouts)
         return [unigrad.best_fixed(*problem).value for problem in problems]
 
-    setup = Setup(arena, size, largest, seed, partner)
+    setup = Setup(arena, size, largest, seed, partner, bool(home))
     bouts = _at_home(family, setup) if home else family.bouts(setup)
     plays = PLAYS if subject.randomness(kind) in (SEEDED, UNSEEDED) else 1
     totals = np.array([[paid(bout) for _ in range(plays)] for bout in bouts])

@@ -6,7 +6,7 @@ import pytest
 from adversaries import Arena
 from checks import Undecided, claim, verify
 from checks.paper import rates
-from checks.rates import Player, fit_growth
+from checks.rates import Player, against_level, against_rounds, fit_growth
 from checks.rates.battery import BATTERY, Setup
 from checks.rates.growth import meets
 from unigrad import Ball, make
@@ -87,3 +87,13 @@ def test_only_an_adaptive_family_asks_for_a_learner(kind):
         size = family.sizes("quick")[0]
         family.bouts(Setup(Arena(Ball(2), kind), size, size, 0, new))
     assert asked == {family for family in families if family.adaptive} != set()
+
+
+def test_a_curve_is_the_same_for_a_name_a_factory_and_a_player():
+    def factory(domain, lipschitz):
+        return make("ogd", domain, lipschitz=lipschitz)
+
+    arena, learners = Arena(Ball(2)), ("ogd", factory, Player("ogd"), "maler")
+    for curve, sizes in ((against_level, ([2, 9], 16)), (against_rounds, (2, [16, 32]))):
+        named, made, ours, other = (curve(one, arena, "sea", *sizes) for one in learners)
+        assert named == made == ours != other

@@ -15,6 +15,7 @@ from checks.audits import trial
 from checks.audits.guarantees import Place
 from checks.audits.subjects import notes_on, subject_of
 from checks.audits.witnesses import replay, save_witness
+from checks.paper.rates import SMALL_PRINTED
 from checks.rates import Player, fit_growth
 from checks.rates.battery import BATTERY, DUEL
 from checks.rates.measuring import _chance, measure
@@ -235,6 +236,26 @@ def test_on_a_domain_of_ones_own_nothing_else_is_played():
     assert [result.verdict for result in found.values()] == ["holds", "refuted"]
     assert max(sizes) == 10 and "Not played there: loud" in found["convex/rounds"].message
     assert "<td>refuted</td>" in found._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("learner", "guarantee", "lipschitz", "family"),
+    [
+        ("maler", "strongly-convex/variation", 100, "slow-chirp"),
+        (Player("correct++", SMALL_PRINTED), "strongly-convex/rounds", 1, "lull-then-strike"),
+    ],
+)
+def test_the_families_on_a_line_are_played_on_ones_own_domain(
+    learner, guarantee, lipschitz, family
+):
+    (found,) = audit(learner, [guarantee], domain=unigrad.Ball(3), lipschitz=lipschitz).values()
+    assert (found.verdict, found.witness["family"]) == ("refuted", family)
+
+
+def test_a_guarantee_does_not_hold_on_a_domain_where_maler_is_not_rejected():
+    box = unigrad.Box([0, 0], [1, 2])
+    (found,) = audit("bregman++", ["strongly-convex/variation"], domain=box).values()
+    assert found.verdict == "inconclusive" and "maler was not rejected" in found.message
 
 
 def test_the_guarantees_in_small_loss_and_variance_are_there_by_name():
