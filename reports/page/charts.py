@@ -166,10 +166,10 @@ def growth_curve(
     """The measured points, and over the last of them the band of the fitted law."""
     style = look(player)
     axes.plot(x, positive(y), **style)
-    ends, floor = x[-len(growth["fitted"]) :], min((v for v in y if v > 0), default=1.0) / 2
-    band = (np.maximum(growth[side], floor) for side in ("band_low", "band_high"))
+    ends, floor = x[-len(growth.fitted) :], min((v for v in y if v > 0), default=1.0) / 2
+    band = (np.maximum(side, floor) for side in (growth.band_low, growth.band_high))
     axes.fill_between(ends, *band, color=style["color"], alpha=0.18, linewidth=0)
-    axes.plot(ends, np.maximum(growth["fitted"], floor), color=style["color"], linewidth=0.4)
+    axes.plot(ends, np.maximum(growth.fitted, floor), color=style["color"], linewidth=0.4)
 
 
 def positive(values: Iterable[float | None]) -> list[float]:

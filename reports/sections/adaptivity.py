@@ -6,7 +6,7 @@ from typing import Any
 
 import matplotlib.figure
 
-from checks.rates.growth import MARGIN, meets
+from checks.rates.growth import MARGIN, Growth, meets
 from reports.page import charts
 from reports.page.blocks import Answer, Block, Figure, Paragraph, ResultTable, Section, overall
 from reports.players import UNIGRAD
@@ -85,9 +85,14 @@ def _comparable(data: Json) -> Answer:
     )
 
 
+def _growth(shape: Json, player: str) -> Growth:
+    """A sequence that turns can pay a learner for following it, so only regret above 0 counts."""
+    return laws.fitted(shape["horizons"], [max(r, 0.0) for r in shape["players"][player]["regret"]])
+
+
 def _separated(shapes: list[Json]) -> Answer:
     def separates(shape: Json) -> bool | None:
-        ours, control = (laws.growth_of(shape["players"][name]) for name in ("bregman", "usc"))
+        ours, control = (_growth(shape, name) for name in ("bregman", "usc"))
         return meets("logarithmic", ours, control)
 
     found = [shape["shape"] for shape in shapes if separates(shape)]
@@ -121,7 +126,7 @@ def _shapes(shapes: list[Json]) -> ResultTable:
             "Sequence": shape["shape"],
             "Method": player,
             "Last regret": found["regret"][-1],
-            "Exponent in T": laws.exponent(found["growth"]),
+            "Exponent in T": laws.exponent(_growth(shape, player)),
         }
         for shape in shapes
         for player, found in shape["players"].items()

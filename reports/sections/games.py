@@ -71,7 +71,7 @@ def _table(rows: list[Json]) -> ResultTable:
             "Game": row["game"],
             "Method": row["player"],
             "Claimed": f"O({_CLAIMED[row['play'], row['game']][split(row['player'])[0]]})",
-            "Exponent": laws.exponent(row["growth"]),
+            "Exponent": laws.exponent(laws.growth_of(row)),
             "Regret": row["regret"][-1],
             "Duality gap": row["duality_gap"],
         }
@@ -89,7 +89,8 @@ def _draw(rows: list[Json]) -> matplotlib.figure.Figure:
     for axes, (play, game) in zip(grid.flat, _CLAIMED, strict=True):
         for row in rows:
             if (row["play"], row["game"]) == (play, game):
-                charts.growth_curve(axes, row["player"], row["x"], row["regret"], row["growth"])
+                growth = laws.growth_of(row)
+                charts.growth_curve(axes, row["player"], row["x"], row["regret"], growth)
         axes.set(title=f"{play}, {game}", ylabel="sum of regrets" if play == "honest" else "regret")
         charts.logarithmic(axes)
     for axes in grid[-1]:

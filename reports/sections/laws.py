@@ -1,16 +1,17 @@
 """A measured growth law beside a claimed one."""
 
-from collections.abc import Callable
-from dataclasses import fields
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from checks.rates.growth import MARGIN, Growth, meets, why_undecided
+from checks.rates.growth import MARGIN, Growth, fit_growth, meets, why_undecided
 from reports.page.blocks import UNDECIDED, Answer, overall
 from reports.wording import interval
 
 Json = dict[str, Any]
 Fit = tuple[str, Growth, Growth | None]  # the claimed law, what was measured, and its control
 
+# A law is about large sizes: at small ones the meta learners are still leaving their first weights.
+FITTED_POINTS = 7
 CRITERION = (
     f"The 95% interval of the exponent ends at most {MARGIN} above the claimed law's, which is "
     "½ for a square root, 0 for a logarithm and −½ for a constant. On the same sequences, a "
@@ -18,14 +19,17 @@ CRITERION = (
 )
 
 
-def exponent(growth: Json) -> str:
+def exponent(growth: Growth) -> str:
     """A flat curve has no exponent to speak of, as any p fits it."""
-    return interval(growth["exponent"], growth["low"], growth["high"])
+    return interval(growth.exponent, growth.low, growth.high)
+
+
+def fitted(x: Sequence[float], regret: Sequence[float]) -> Growth:
+    return fit_growth(x[-FITTED_POINTS:], regret[-FITTED_POINTS:])
 
 
 def growth_of(row: Json) -> Growth:
-    """The fit that a stored row holds."""
-    return Growth(**{field.name: row["growth"][field.name] for field in fields(Growth)})
+    return fitted(row["x"], row["regret"])
 
 
 def beside_control(part: Json, *sweep: str) -> Callable[[str, Json], Fit]:

@@ -114,9 +114,9 @@ def _answers(laws: Laws, players: list[str]) -> ResultTable:
             "Method": player,
             "Class": kind,
             "Claimed law": _law(quantity, kind),
+            "Verdict": _verdict(tests),
             "Exponent in\nthe quantity": _exponent(tests[0]),
             "Exponent in T,\nwith it held": _exponent(tests[1]),
-            "Verdict": _verdict(tests),
         }
         for player in players
         for quantity in QUANTITIES

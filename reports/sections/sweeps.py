@@ -33,6 +33,7 @@ _CAPTIONS = {
     "dimension": "Regret on random signs against the dimension. The exp-concave losses visit every "
     "direction in turn.",
 }
+_NOTE = "Any bars are 95% intervals. Correct is as printed."
 _IN_A_FIGURE = 4  # methods
 
 
@@ -61,7 +62,7 @@ def blocks(rows: list[Json]) -> Iterator[Block]:
         for letter, start in zip("abcdefgh", range(0, len(players), _IN_A_FIGURE), strict=False):
             draw = functools.partial(_draw, own, players[start : start + _IN_A_FIGURE])
             file = f"scaling-sweep-{dial}" + f"-{letter}" * (len(players) > _IN_A_FIGURE)
-            yield Figure(file, f"{caption} Bars are 95% intervals. Correct is as printed.", draw)
+            yield Figure(file, f"{caption} {_NOTE}", draw)
     yield ResultTable("scaling-sweeps", "The points of these sweeps.", _lines(found, rows), True)
 
 

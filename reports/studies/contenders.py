@@ -1,11 +1,13 @@
 """From a player's name to its learner."""
 
+import functools
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from checks.paper.rates import SMALL_CENTRED, SMALL_PRINTED
 from checks.rates import Player
 from reports.players import CENTRED, PRACTICAL, PRINTED, SMALL, THEORY, split
-from unigrad import Learner
+from unigrad import Learner, make
 from unigrad.experiments import Problem
 from unigrad.methods.presets import presets_of
 
@@ -25,3 +27,13 @@ def contender(player: str) -> Player:
 def learner_for(player: str, problem: Problem) -> Learner:
     chosen = contender(player)
     return problem.learner(chosen.method, **chosen.options)
+
+
+def factories(players: Iterable[str]) -> dict[str, Callable[..., Learner]]:
+    return {player: functools.partial(_made, player) for player in players}
+
+
+def _made(player: str, **constants: Any) -> Learner:
+    chosen = contender(player)
+    curvature = constants.pop("curvature") or None
+    return make(chosen.method, curvature=curvature, **constants, **chosen.options)

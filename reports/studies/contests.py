@@ -6,10 +6,11 @@ import numbers
 import os
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from adversaries import Finding, Instance
 from adversaries.factories import factory_of
@@ -33,8 +34,13 @@ def contests(
     domain: Domain | None = None,
     lipschitz: float | None = None,
     study: Json | None = None,
+    files: tuple[str, ...] = (),
 ) -> list[Case]:
-    """The cases of `compare`. Those of a `study` of ours may be recalled, and have its fields."""
+    """The cases of `compare`.
+
+    Those of a `study` of ours read only `files`, so they may be recalled, and their results have
+    its fields. If it has `checkpoints`, they have each learner's regret so far in those rounds.
+    """
     if not isinstance(learners, Mapping):
         listed = [learners] if isinstance(learners, str) or callable(learners) else list(learners)
         learners = {os.path.basename(getattr(one, "__name__", str(one))): one for one in listed}
@@ -62,6 +68,7 @@ def contests(
         Case(
             f"{__name__}:contest",
             {"size": size, "seed": seed, "study": study or {}, "packed": packed},
+            files,
             complete=study is not None,
         )
         for size in sorted(set(sizes))
@@ -72,20 +79,26 @@ def contests(
 def contest(size: float, seed: int, study: Json, packed: str) -> Json:
     learners, family, domain, lipschitz = cloudpickle.loads(base64.b64decode(packed))
     instance = _instance(family(size, seed), domain, lipschitz)
-    losses, regrets = instance.losses, {}
-    best = best_fixed(losses, instance.domain).value
+    losses, regrets, curves, findings = instance.losses, {}, {}, []
+    best, ends = best_fixed(losses, instance.domain), np.array(study.get("checkpoints", []), int)
     # A learner's coins must not be those of the sequence, which also has this seed.
     coins = zlib.crc32(f"{size} {seed}".encode()) // 2
     for label, learner in learners.items():
         try:
             new = with_seed(factory_of(learner, "theory")(instance, len(losses)), coins)
             played = decisions_on(fresh(new), losses, instance.domain)
-            if isinstance(played, Finding):
+            if isinstance(played, Finding) and not study:
                 raise ValueError(played)
         except ValueError as error:
             raise ValueError(f"{label} failed at size {size} and seed {seed}. {error}") from error
-        regrets[label] = float(losses.values(played).sum() - best)
-    return study | {"size": size, "seed": seed, "regrets": regrets}
+        if isinstance(played, Finding):
+            findings.append({"method": label} | asdict(played))
+            continue
+        paid = losses.values(played)
+        regrets[label] = float(paid.sum() - best.value)
+        curves[label] = np.cumsum(paid - losses.values(best.point))[ends - 1]
+    row = study | {"size": size, "seed": seed, "regrets": regrets, "findings": findings}
+    return row | ({"curves": curves, "best": best.value, "gap": best.gap} if ends.size else {})
 
 
 def _instance(made: object, domain: Domain | None, lipschitz: float | None) -> Instance:

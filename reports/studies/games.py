@@ -10,7 +10,6 @@ from checks.rates import controls
 from checks.sweep import Case
 from reports.players import CONTROL
 from reports.studies.contenders import contender
-from reports.studies.laws import fitted
 from reports.studies.plan import Json, Plan, case
 from unigrad import Domain, Learner
 from unigrad.arrays import Array
@@ -63,4 +62,4 @@ def matches(player: str, shape: str, play: str, horizons: list[int], seed: int) 
             ]
             regrets.append(max(match.x_regret.max() for match in played))
     facts = {"player": player, "game": shape, "play": play, "duality_gap": gap}
-    return facts | {"x": horizons, "regret": regrets, "growth": fitted(horizons, regrets)}
+    return facts | {"x": horizons, "regret": regrets}

@@ -9,6 +9,7 @@ from typing import Any
 from checks.audits.guarantees import GUARANTEES
 from checks.rates import DIALS
 from checks.sweep import Case
+from reports.studies.playing import checkpoints
 from unigrad.data import paper_files
 
 Json = dict[str, Any]
@@ -97,6 +98,11 @@ class Plan:
         """One for each of the independent runs."""
         return [self.seed + run for run in range(self.sizes.runs)]
 
+    @property
+    def checkpoints(self) -> list[int]:
+        """The rounds at which the curves of those runs are kept."""
+        return checkpoints(self.sizes.data_rounds, 20)
+
 
 def data_in(folder: Path) -> dict[str, str]:
     found = paper_files(folder)
@@ -110,6 +116,9 @@ def data_in(folder: Path) -> dict[str, str]:
 
 def case(function: Callable[..., Any], **arguments: Any) -> Case:
     """The call of a measuring function. It depends on its `source`, if that is a file."""
-    source = arguments.get("source") or ""
-    files = (source,) if os.path.isabs(source) else ()
+    files = files_of(arguments.get("source") or "")
     return Case(f"{function.__module__}:{function.__name__}", arguments, files)
+
+
+def files_of(source: str) -> tuple[str, ...]:
+    return (source,) if os.path.isabs(source) else ()

@@ -1,4 +1,4 @@
-"""One run of a learner, as `unigrad run` and the studies play it."""
+"""One run of a learner, as `unigrad run` plays it."""
 
 import itertools
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from unigrad.ensemble import wants_function
 from unigrad.experiments import Problem
 from unigrad.losses import Losses
 
-CHECKPOINTS, REPEATED_CHECKPOINTS = 50, 20
+CHECKPOINTS = 50
 
 
 def checkpoints(rounds: int, count: int = CHECKPOINTS) -> list[int]:
@@ -59,9 +59,12 @@ def with_constants(losses: Losses, domain: unigrad.Domain, G: float, L: float) -
     return Instance("", losses, domain, losses.curvature_class(domain), G, L, curvature)
 
 
+def instance_of(problem: Problem) -> Instance:
+    return with_constants(problem.losses, problem.domain, problem.lipschitz, problem.smoothness)
+
+
 def own_factory(method: str, problem: Problem, seed: int) -> NewLearner:
-    told = with_constants(problem.losses, problem.domain, problem.lipschitz, problem.smoothness)
-    return with_seed(factory_of(method, "theory")(told, len(problem.losses)), seed)
+    return with_seed(factory_of(method, "theory")(instance_of(problem), len(problem.losses)), seed)
 
 
 class _Counting:
@@ -89,24 +92,3 @@ def _summary(
         "gradient_queries": queries,
         "curve": (paid - np.cumsum(losses.values(best.point))[np.array(ends) - 1]).tolist(),
     }
-
-
-def repeated(
-    players: list[str], problems: list[Problem], new: Callable[[str, Problem], unigrad.Learner]
-) -> dict[str, Any]:
-    """Each player's loss and regret on each problem, and the mean and deviation of its curves."""
-    bests = [unigrad.best_fixed(problem.losses, problem.domain) for problem in problems]
-    ends, results = checkpoints(len(problems[0].losses), REPEATED_CHECKPOINTS), {}
-    for player in players:
-        runs = [
-            play(new(player, problem), problem.losses, best, ends)
-            for problem, best in zip(problems, bests, strict=True)
-        ]
-        results[player] = averaged(runs)
-    return {"checkpoints": ends, "gap": max(best.gap for best in bests), "players": results}
-
-
-def averaged(runs: list[dict[str, Any]]) -> dict[str, Any]:
-    curves = np.array([one["curve"] for one in runs])
-    each = {key: [one[key] for one in runs] for key in ("loss", "regret")}
-    return each | {"mean": curves.mean(axis=0), "deviation": curves.std(axis=0, ddof=1)}

@@ -16,10 +16,10 @@ from checks.rates.trends import Measurement
 from checks.sweep import Case
 from checks.sweep.learners import learner_case
 from reports.players import RIVAL, is_users
-from reports.studies.contenders import contender
+from reports.studies.contenders import contender, factories
 from reports.studies.contests import contests
 from reports.studies.plan import Json, Plan, case
-from unigrad import Ball, Domain, Learner, run
+from unigrad import Ball, run
 from unigrad.base.bank import EXP_CONCAVE
 
 INVERSE_CURVATURES = tuple(2**k for k in range(1, 12, 2))
@@ -47,7 +47,7 @@ def cases(plan: Plan) -> Iterator[Case]:
         yield case(panel, kind=kind, name=name, **settings)
     for player in sizes.scaled:
         yield case(cost, player=player, rounds=sizes.sweep_rounds)
-    learners = {player: functools.partial(_learner, player) for player in _SWEPT}
+    learners = factories(_SWEPT)
     sweeps = [("dimension", kind, sizes.dimensions) for kind in CLASSES]
     sweeps += [("curvature", kind, INVERSE_CURVATURES) for kind in CLASSES[1:]]
     for dial, kind, values in sweeps:
@@ -124,12 +124,6 @@ def cost(player: str, rounds: int) -> Json:
     run(learner, sequence("rademacher", arena, 2).losses)
     queries, members = learner.gradient_queries / learner.rounds, len(learner.members)
     return {"cost": player, "rounds": rounds, "queries": queries, "members": members}
-
-
-def _learner(
-    player: str, domain: Domain, horizon: int, lipschitz: float, smoothness: float
-) -> Learner:
-    return contender(player).new(Arena(domain, lipschitz=lipschitz), horizon, smoothness)
 
 
 def _random_signs(dial: str, kind: str, rounds: int, size: int, seed: int) -> Instance:

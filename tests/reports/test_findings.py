@@ -24,8 +24,7 @@ def test_outcomes_combine(passed, outcome):
 
 
 def with_exponent(rows, exponent):
-    interval = {"exponent": exponent, "low": exponent - 0.01, "high": exponent + 0.01}
-    return [row | {"growth": row["growth"] | interval} for row in rows]
+    return [row | {"regret": [x**exponent / exponent for x in row["x"]]} for row in rows]
 
 
 @pytest.mark.parametrize(

@@ -8,14 +8,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from checks import Result
+from checks import Result, verify
 from checks.engine.verdicts import checked_settings
 from checks.paper import CLAIMS, claims
+from checks.rates import Player
+from checks.rates.battery import BATTERY
 from checks.sweep import run_cases
 from checks.sweep.claims import claim_case
 from reports.sections import scaling, section_of
 from reports.studies.measuring import cases_of, part_of
 from reports.studies.plan import SIZES, Plan
+from reports.studies.scaling import law
 
 LEARNERS = """
 import unigrad
@@ -88,6 +91,22 @@ def test_a_users_learner_gets_its_laws_and_one_that_breaks_is_named(unigrad, mon
     )
     # On convex losses its regret is a multiple of √V_T, which is drawn as a line.
     assert np.corrcoef(*figure.draw().axes[0].lines[0].get_data())[0, 1] > 0.9999
+
+
+def test_a_law_that_a_method_loses_is_refuted_on_the_page_and_in_its_claim(monkeypatch):
+    monkeypatch.setattr("checks.rates.measuring.shared", lambda _, work: work())
+    new = Player.new
+    monkeypatch.setattr(
+        Player, "new", lambda p, *a: new(Player("maler") if p.method == "bregman++" else p, *a)
+    )
+    (claim,) = claims("Theorem 4/rate/convex/variation-fixed")
+    rows = [
+        law("bregman++", "convex", "variation-fixed", family.name, 0, "quick")
+        for family in BATTERY["convex"]["variation-fixed"].families
+    ]
+    (line,) = scaling._every_law(scaling.laws_in({"rows": rows})).rows
+    assert line["Claim"] == claim.name
+    assert line["Verdict"] == verify(claim).verdict == "refuted"
 
 
 @pytest.mark.parametrize(
