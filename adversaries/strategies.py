@@ -76,7 +76,7 @@ def signals(
 
 @st.composite
 def families(draw: st.DrawFn, arena: Arena, max_rounds: int = 200) -> Instance:
-    """Up to `max_rounds` losses of a seeded family in `arena`, with its dial anywhere in range."""
+    """Up to `max_rounds` losses of a seeded family in `arena`, with its parameter in range."""
     rounds = draw(st.integers(1, arguments.count("max_rounds", max_rounds)))
     names = [*SHAPES, "small-loss", "small-variance", "sea"]
     name = draw(st.sampled_from(names + ["coordinate-coins"] * (arena.kind == EXP_CONCAVE)))
@@ -88,7 +88,7 @@ def families(draw: st.DrawFn, arena: Arena, max_rounds: int = 200) -> Instance:
     if name == "sea":
         return Sea(arena, rounds, dial / 4, draw(_SHARES) * dial / 4, seed=seed).draw(seed)
     family = small_loss if name == "small-loss" else small_variance
-    # How far these dials turn depends on the draw, so go down until one fits.
+    # How far these parameters go depends on the draw, so go down until one fits.
     for level in dial * 0.25 ** np.arange(8):
         try:
             return family(arena, rounds, level, seed)
@@ -112,7 +112,7 @@ def instances(
 
 @st.composite
 def separators(draw: st.DrawFn, max_rounds: int = 200, max_dim: int = 4) -> Instance:
-    """A sequence of one of the kinds that tell the methods apart, with its dial anywhere in range.
+    """A sequence of one of the kinds that tell the methods apart, with its parameter in range.
 
     It has up to `max_rounds` rounds and `max_dim` dimensions.
     """

@@ -4,23 +4,26 @@
 
 A true claim notices if it is violated, on floats, at one of some seeded cases. A false one notices
 if its witness holds. Only lemmas and steps are asked. Exponents and indices stay as they are.
+
+A number changes no constant if it stands in an entry of a maximum that is never the largest.
+Doubling mostly goes unnoticed because the proofs ask only that κ, C₀ and the γ's be large enough.
+Halving goes unnoticed for the specialists and `conference`, which no theorem is about; for
+Bregman's κ, which need only be L/2; for the 2 of 2γ_top in Z, since a correction is in both the
+loss and the optimism; for the 8D of Theorem 7's C₀, which is never the largest entry at D = √2; and
+for the size of the pool, where no learner can be made.
 """
 
-import ast
 import inspect
-import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import partial
-from types import FunctionType
 
 import numpy as np
 
-from checks import Claim
-from checks.engine.judge import Judge, quietly
 from checks.paper import CLAIMS
+from tests.corpus.changed_constants import Probe, changed, numbers_in
 from unigrad import METHODS
 from unigrad.methods import banks, constants
 from unigrad.methods.constants import Constants
@@ -31,68 +34,7 @@ RULES = [banks.pool, banks.anytime_pool]
 # The fields of Constants that the theorems leave at their defaults.
 DEFAULTS = ["surrogate", "lambda_unit", "alpha_unit", "step_scale", "variation_floor"]
 DEFAULTS += ["cap", "boost", "span", "bias"]
-SETTINGS = {"seed": 0, "effort": "quick", "data": None}
 IDLE, UNNOTICED = "(changes no constant)", "(unnoticed)"
-
-
-class Probe:
-    """A claim at its examples and, if it is true, at seeded cases: `runs` if it plays a learner."""
-
-    def __init__(self, claim: Claim, runs: int = 10) -> None:
-        self.name, self.judge = claim.name, Judge(claim)
-        self.plays = bool({"problem", "game", "rounds"} & set(claim.inputs))
-        count = runs if self.plays else 300
-        space, rng = claim.space, np.random.default_rng(0)
-        self.cases = [space.check(dict(example), SETTINGS) for example in claim.about.examples]
-        self.surprise = "holds" if claim.about.expected == "refuted" else "violated"
-        if self.surprise == "violated":
-            self.cases += [space.decode(space.sample(rng), SETTINGS) for _ in range(count)]
-        self.cases = [case for case in self.cases if self._status(case) != self.surprise]
-
-    def _status(self, case) -> str:
-        with quietly():
-            return self.judge.in_floats(case).status
-
-    def notices(self) -> bool:
-        return self.surprise in map(self._status, self.cases)
-
-    def calls(self) -> set:
-        """The code of the functions that the claim calls."""
-        seen = set()
-        sys.setprofile(lambda frame, event, _: seen.add(frame.f_code))
-        try:
-            for case in self.cases[:6]:
-                self._status(case)
-        finally:
-            sys.setprofile(None)
-        return seen
-
-
-def _numbers(node: ast.AST) -> Iterator[ast.Constant]:
-    if isinstance(node, ast.Constant) and type(node.value) in (int, float) and node.value:
-        yield node
-    elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
-        yield from _numbers(node.left)
-    elif not isinstance(node, ast.Subscript | ast.arguments):
-        for child in ast.iter_child_nodes(node):
-            yield from _numbers(child)
-
-
-def numbers_in(function: FunctionType) -> list[float]:
-    return [node.value for node in _numbers(ast.parse(inspect.getsource(function)))]
-
-
-@contextmanager
-def changed(function: FunctionType, place: int, factor: float) -> Iterator[None]:
-    """Multiply one of `numbers_in(function)`, for every caller."""
-    tree, code, names = ast.parse(inspect.getsource(function)), function.__code__, {}
-    list(_numbers(tree))[place].value *= factor
-    exec(compile(tree, "<changed>", "exec"), function.__globals__, names)
-    function.__code__ = names[function.__name__].__code__
-    try:
-        yield
-    finally:
-        function.__code__ = code
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Wall time of the command line: start-up, the first run, later ones, and two workers against one.
+"""The time of the commands that a newcomer waits for, each with an empty cache.
 
 python -m benchmarks.commands
 """
@@ -8,26 +8,26 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
-THEOREMS = [f"thm:unigrad-{name}{end}" for name in ("correct", "bregman") for end in ("", "-1grad")]
+TESTS = str(Path(__file__).parents[1] / "tests")
+COMMANDS = {
+    "unigrad run breast-cancer": ["reports", "run", "breast-cancer"],
+    "unigrad verify --statements": ["reports", "verify", "--statements"],
+    "unigrad verify": ["reports", "verify"],
+    "pytest -n auto": ["pytest", "-n", "auto", TESTS],
+}
 
 
-def seconds(cache: str, *words: str) -> float:
-    start, settings = time.perf_counter(), os.environ | {"UNIGRAD_CACHE": cache}
-    command = [sys.executable, "-m", "reports", *words]
-    subprocess.run(command, env=settings, cwd=cache, check=True, capture_output=True)
-    return time.perf_counter() - start
-
-
-def main() -> None:
+def seconds(words: list[str]) -> tuple[float, float]:
+    """Wall time and processor time."""
     with tempfile.TemporaryDirectory() as cache:
-        print(f"unigrad --help: {min(seconds(cache, '--help') for _ in range(5)):.2f} s")
-        print(f"the first unigrad run: {seconds(cache, 'run', 'breast-cancer'):.1f} s")
-        print(f"a later one: {seconds(cache, 'run', 'breast-cancer'):.1f} s")
-        one, two = (seconds(cache, "verify", *THEOREMS, "--fresh", "--jobs", jobs) for jobs in "12")
-        print(f"unigrad verify, Theorems 1 to 4: {one:.0f} s with one job, {two:.0f} s with two")
-        print(f"speed-up: {one / two:.2f}")
+        start, used = time.perf_counter(), sum(os.times()[2:4])
+        command, settings = [sys.executable, "-m", *words], os.environ | {"UNIGRAD_CACHE": cache}
+        subprocess.run(command, env=settings, cwd=cache, check=True, stdout=sys.stderr)
+        return time.perf_counter() - start, sum(os.times()[2:4]) - used
 
 
 if __name__ == "__main__":
-    main()
+    for name, words in COMMANDS.items():
+        print("| `{}` | {:.0f} s | {:.0f} s |".format(name, *seconds(words)), flush=True)

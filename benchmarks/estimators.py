@@ -8,21 +8,10 @@ Each row is predicted and then learnt. The paper's files are found through UNIGR
 import numpy as np
 from river import linear_model
 from sklearn.linear_model import SGDClassifier, SGDRegressor
-from sklearn.preprocessing import StandardScaler
 
-import unigrad
+from tests.corpus.progressive import by_rows, streams
 from unigrad.arrays import Array
 from unigrad.estimators import UniGradClassifier, UniGradRegressor
-
-ROUNDS = 3000
-
-
-def by_rows(model, X: Array, y: Array, predict, **first) -> Array:
-    guesses = np.zeros(len(X))
-    for t in range(len(X)):
-        guesses[t] = predict(model, X[t : t + 1]) if t else 0.5
-        model.partial_fit(X[t : t + 1], y[t : t + 1], **first)
-    return guesses
 
 
 def by_river(model, X: Array, y: Array, predict) -> Array:
@@ -31,15 +20,6 @@ def by_river(model, X: Array, y: Array, predict) -> Array:
         guesses[t] = predict(model, dict(enumerate(row)))
         model.learn_one(dict(enumerate(row)), y[t].item())
     return guesses
-
-
-def streams(name: str, **options):
-    data = unigrad.read_data(name, **options)
-    order = np.random.default_rng(0).permutation(len(data.labels))[:ROUNDS]
-    X = data.features[order]
-    y = data.signs[order] > 0 if options.get("classes", True) else data.labels[order]
-    yield f"{name}, as in the file", X, y
-    yield f"{name}, standardised", StandardScaler().fit_transform(X), y
 
 
 def main() -> None:

@@ -1,51 +1,23 @@
 """Regret of the `practical` preset over the specialist's, on the data it was tuned on and the rest.
 
-    python -m benchmarks.practical            the tables of docs/practical.md
+    python -m benchmarks.practical            the table of ratios
     python -m benchmarks.practical --tune M   search for method M's constants on the tuning problems
 
 The paper's files are found through UNIGRAD_DATA.
 """
 
 import math
-from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import typer
 from scipy.optimize import differential_evolution
 from scipy.stats import gmean
 
-import unigrad
+from tests.corpus.real_problems import PAPER, problems, total
 from unigrad.arrays import Array
-from unigrad.experiments import PAPER_LOSSES, Problem, on_data
 
 TUNING = ("generated-3", "generated-8", "svmguide1")
 HELD_OUT = ("ijcnn1", "skin", "breast-cancer", "wine")
-PAPER = ("svmguide1", "ijcnn1", "skin")
-
-
-def generated(dim: int, rounds: int = 10_000) -> tuple[Array, Array]:
-    """Badly scaled Gaussian features. In 3 dimensions the labels are mostly noise."""
-    rng = np.random.default_rng(dim)
-    features = rng.standard_normal((rounds, dim)) * np.geomspace(1, 0.1, dim) + 0.3
-    features /= np.linalg.norm(features, axis=1).max()
-    score = features @ rng.standard_normal(dim) * (0.3 if dim == 3 else 10)
-    return features, np.where(rng.logistic(size=rounds) < score, 1.0, -1.0)
-
-
-def problems(names: tuple[str, ...]) -> Iterator[tuple[str, Problem, float, float]]:
-    """Each problem with its comparator's loss and its specialist's regret."""
-    for name in names:
-        made = name.startswith("generated")
-        stream = generated(int(name[-1])) if made else unigrad.read_data(name).stream()
-        for loss in PAPER_LOSSES:
-            problem = on_data(*stream, loss)
-            best = unigrad.best_fixed(problem.losses, problem.domain).value
-            yield name, problem, best, total(problem, problem.specialist) - best
-
-
-def total(problem: Problem, method: str, **options: Any) -> float:
-    return unigrad.run(problem.learner(method, **options), problem.losses, record="totals").total
 
 
 def tune(method: str) -> None:
@@ -84,7 +56,7 @@ def main(tune_method: str = typer.Option("", "--tune")) -> None:
         rows.append((name, ratios))
         cells = "".join(f"{ratio:16.2f}" for ratio in ratios)
         print(f"{name + ' ' + problem.loss:26}{specialist:11.1f}{cells}")
-    for title, names in (("tuning", TUNING), ("held out", HELD_OUT), ("the paper's nine", PAPER)):
+    for title, names in (("tuning", TUNING), ("held out", HELD_OUT)):
         table = np.array([ratios for name, ratios in rows if name in names])
         means = [gmean(column) if column.min() > 0 else math.nan for column in table.T]
         print(f"{title + ', geometric mean':37}" + "".join(f"{m:16.2f}" for m in means))

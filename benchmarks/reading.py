@@ -1,6 +1,6 @@
 """Time and memory of `read_data` as the rows grow tenfold, and on the paper's files.
 
-Run as `python benchmarks/reading.py`, with UNIGRAD_DATA set to include the paper's files.
+Run as `python -m benchmarks.reading`, with UNIGRAD_DATA set to include the paper's files.
 """
 
 import os

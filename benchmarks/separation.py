@@ -1,6 +1,6 @@
 """Is there a convex sequence of bounded V_T on which `usc` grows with T and `bregman` does not?
 
-Run as `python benchmarks/separation.py [shapes] [search] [cycles] [horizons]`; the default is all.
+Run as `python -m benchmarks.separation [shapes] [search] [cycles] [horizons]`; the default is all.
 Regrets are in units of GD, with G = 1. The gap is usc's regret less the positive part of bregman's.
 """
 

@@ -12,20 +12,29 @@ import pytest
 from unigrad.common.user_files import PACKAGES
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-GUIDE = ROOT / "docs/guide.md"  # it has files of its own, and test_guide.py runs it
-EXAMPLES = [page for page in PAGES if page != GUIDE]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDE = ROOT / "docs/how-to/test.md"  # test_guide.py runs its commands
+SAVED = re.compile(r"Save\s+this\s+as\s+`(.+?)`:\n\n```python\n(.*?)```", re.S)
+
+
+def save_files(page, folder):
+    for name, code in SAVED.findall(page.read_text("utf-8")):
+        (folder / name).write_text(code, "utf-8")
 
 
 def script_of(page):
-    script = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
+    script = "\n".join(
+        re.findall(r"```python\n(.*?)```", SAVED.sub("", page.read_text("utf-8")), re.S)
+    )
     return script + "".join(
         f"\n{name}()" for name in re.findall(r"^def (test_\w+)\(\)", script, re.M)
     )
 
 
-@pytest.mark.parametrize("page", [p for p in EXAMPLES if script_of(p)], ids=lambda page: page.name)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [p for p in PAGES if script_of(p)], ids=lambda page: page.name)
 def test_the_python_examples_run_and_show_something(page, tmp_path):
+    save_files(page, tmp_path)
     (tmp_path / "example.py").write_text(script_of(page), "utf-8")
     done = subprocess.run(
         [sys.executable, "example.py"], cwd=tmp_path, capture_output=True, encoding="utf-8"
@@ -34,6 +43,7 @@ def test_the_python_examples_run_and_show_something(page, tmp_path):
     assert done.stdout.strip() or "assert " in script_of(page)
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_docstrings_run():
     sources = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
     with_examples = [path for path in sources if ">>> " in path.read_text("utf-8")]
@@ -45,6 +55,10 @@ def test_the_examples_in_the_docstrings_run():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for file, place in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if place:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert place in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]

@@ -6,12 +6,15 @@ import shlex
 import subprocess
 import sys
 
-from tests.test_docs import GUIDE
+import pytest
+
+from tests.test_docs import GUIDE, save_files
 
 TEXT = GUIDE.read_text("utf-8")
 ONE = ["--guarantee", "convex/rounds"]
 
 
+@pytest.mark.slow
 def test_the_guide_goes_from_a_learner_to_a_page_and_a_test(tmp_path):
     def run(*words, status=0):
         done = subprocess.run(
@@ -20,10 +23,7 @@ def test_the_guide_goes_from_a_learner_to_a_page_and_a_test(tmp_path):
         assert done.returncode == status, done.stdout + done.stderr
         return done.stdout
 
-    files = re.findall(r"Save this as `(.+?)`:\n\n```python\n(.*?)```", TEXT, re.S)
-    assert len(files) == TEXT.count("```python")
-    for name, code in files:
-        (tmp_path / name).write_text(code, "utf-8")
+    save_files(GUIDE, tmp_path)
     audit, on_data, tests = map(shlex.split, re.findall(r"```sh\n(.*?)```", TEXT, re.S))
 
     told = json.loads(run("reports", *audit[1:], *ONE, "--json", "--jobs", "1", status=1))

@@ -1,4 +1,4 @@
-"""docs/paper.md leads from each printed number to the right claim, and to functions that exist."""
+"""The page of results leads from each printed number to its claim, and to functions that exist."""
 
 import ast
 import functools
@@ -12,8 +12,8 @@ from checks.paper import CLAIMS, STATEMENTS
 from checks.paper.statements import EQUATIONS
 from unigrad import METHODS
 
-DOCS = Path(__file__).parent.parent / "docs"
-INDEX = (DOCS / "paper.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parent.parent / "docs/paper"
+INDEX = (DOCS / "results.md").read_text(encoding="utf-8")
 ROWS = dict(re.findall(r"^\| (.+?) \| (.*) \|$", INDEX, re.M))
 NUMBERS = {label: statement.number for label, statement in STATEMENTS.items()} | EQUATIONS
 BY_NAME = {claim.name: claim for claim in CLAIMS}

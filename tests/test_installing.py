@@ -14,12 +14,9 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
 def test_every_imported_library_is_declared():
-    extras = [
-        n
-        for extra, needs in PROJECT["optional-dependencies"].items()
-        if extra != "dev"
-        for n in needs
-    ]
+    optional = PROJECT["optional-dependencies"]
+    extras = [n for extra in optional.keys() - {"test", "dev"} for n in optional[extra]]
+    extras.append("pytest")  # for checks.paper.test_paper, which only pytest imports
     declared = set(re.findall(r"[\w-]+", " ".join(PROJECT["dependencies"] + extras).lower()))
     imported = set()
     for node in (node for path in SOURCES for node in ast.walk(ast.parse(path.read_bytes()))):

@@ -21,7 +21,7 @@ SOURCES = [
 
 def listed():
     rows = re.findall(
-        r"^\| `([\w.]+)` \| (.*?) \|", (ROOT / "docs/api.md").read_text("utf-8"), re.M
+        r"^\| `([\w.]+)` \| (.*?) \|", (ROOT / "docs/reference/python.md").read_text("utf-8"), re.M
     )
     return {(module, name) for module, names in rows for name in re.findall(r"`(\w+)`", names)}
 

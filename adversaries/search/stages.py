@@ -1,4 +1,10 @@
-"""The order in which the search tries things, and how many evaluations each stage gets."""
+"""The order in which the search tries things, and how many evaluations each stage gets.
+
+A short signal starts from opponents, shapes and orbits, and then every entry is optimised. A long
+one is searched as a program: a few phases, with a wave each. Most of its evaluations are
+rehearsals, which play the same learner at a shorter horizon and are judged by the regret, so a
+user's score sees only whole plays. What is left goes to reshaping the best signal.
+"""
 
 import bisect
 

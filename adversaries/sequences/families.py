@@ -1,4 +1,4 @@
-"""Sequences with a dial: V_T, F_T or W_T set to a value, whatever the number of rounds."""
+"""Sequences whose V_T, F_T or W_T is set to a value, whatever the number of rounds."""
 
 import math
 

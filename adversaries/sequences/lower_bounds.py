@@ -1,7 +1,21 @@
 """Lower bounds that hold for every learner, each with the opponent that forces it.
 
 Each opponent fights for n rounds, as many as the cap on V_T is sure to pay for, and then plays a
-loss on which the learner can win nothing back. docs/adversaries.md has the proofs.
+loss on which the learner can win nothing back.
+
+Linear losses on a ball: each gradient is at a right angle to the sum so far, on the side of the
+decision. The learner gains nothing, and the sum has norm G√n. Elsewhere, fair signs along a
+diameter cost any learner 0 on average, and the better end gains the absolute value of their sum.
+
+Curved losses: the opponent plays (L/2)(x − y)² along a line, with targets y = ±ρ inside the domain.
+Let aₙ = 1/n, aₜ₋₁ = aₜ + aₜ², and S be the sum of earlier targets. Choosing y opposite to x − aₜS
+gives (x − y)² − y² + aₜ(S + y)² ≥ aₜ₋₁S² + aₜρ², because |aₜS| ≤ ρ. The sum over t telescopes to
+the bound.
+
+Experts: a knockout among 2ᵏ of them. In each round of a match, one half of those left loses
+everything and the other half nothing. That is the game of fair signs along a line, so any learner
+falls behind the better half, which goes on. Experts that are out lose everything. The last one left
+has won every match, so the regret to it is at least the sum over the matches.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The theorems' O(·) as explicit numbers. `docs/bounds.md` derives each."""
+"""The theorems' O(·) as explicit numbers. `docs/paper/bounds.md` derives each."""
 
 from checks.bounds.drivers import Driver
 from checks.bounds.theorems import (

@@ -1,6 +1,6 @@
 """A proved lower bound on Correct's regret on `lull_then_strike`, for runs too long to play.
 
-The four steps are those of "Correct as printed" in `docs/bounds.md`.
+The four steps are those of "Correct as printed" in `docs/paper/bounds.md`.
 """
 
 import math

@@ -33,7 +33,7 @@ from unigrad.common.neighbours import HOMES, at
 
 _CONFIRMED = {
     "exact": "confirmed by the claim's exact check",
-    "ball": "confirmed in ball arithmetic",
+    "ball": "confirmed in interval arithmetic",
     "draws": "in the mean over fresh seeds",
     "floats": "in floating point only: the violation is stable, but it was not confirmed exactly",
 }

@@ -2,7 +2,7 @@
 
 The laws are a half apart in the exponent of `checks.rates.growth`. A law holds when the exponent's
 interval lies below the midpoint to the next law, and not clearly above the law itself. It is
-refuted by growth that is too fast and no passing phase. As T grows at a fixed dial the paper allows
+refuted by growth that is too fast and no passing phase. As T grows at a fixed V_T the paper allows
 log log T, which no affordable sweep can tell from log T, so there the law checked is "at most
 logarithmic".
 """
@@ -121,7 +121,7 @@ SUBJECTS = [
     ("thm:SEA-correct", Player("correct++", SMALL_PRINTED), _IN_SEA, CLASSES),
     ("thm:SEA-bregman", Player("bregman++"), _IN_SEA, CLASSES),
     ("thm:anytime", Player("anytime"), _IN_V, CLASSES),
-    # In T its regret has a passing phase that outlasts the battery: see docs/checks.md.
+    # In T its regret has a passing phase that outlasts the battery.
     ("practical/bregman++", Player("bregman++", {"preset": "practical"}), _FIXED_T, CLASSES),
 ]
 

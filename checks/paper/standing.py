@@ -1,4 +1,4 @@
-"""In which form each theorem, corollary and proposition is true. docs/errata.md has the reasons."""
+"""In which form each theorem, corollary and proposition is true. The errata have the reasons."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ class TrueForm(NamedTuple):
 
     form: str
     added: str = "None"
-    unproved: str = "Only searched"
+    unproved: str = "Not proved in this run"
 
 
 _SQUARE = "With the square in Eq. (4.5)"

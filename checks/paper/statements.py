@@ -67,7 +67,7 @@ STATEMENTS = {
         r"\mathrm{Reg} \le \frac{1}{\varepsilon_j}\log\frac{N}{3C_0^2\varepsilon_j^2} + "
         r"32\varepsilon_j V_\star - \frac{C_0}{2}S^{\mathrm{top}} - "
         r"\frac{C_0}{4}S_j^{\mathrm{mid}}",
-        "losses and hints in [−1, 1]; the top's surprise is the mean of the middle's",
+        "losses and optimism in [−1, 1]; the top's surprise is the mean of the middle's",
         ("lem:MsMwC-refine",),
     ),
     "lem:decompose-three-layer": Numbered(

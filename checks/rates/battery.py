@@ -374,7 +374,7 @@ def quantity_of(dial: str, kind: str, family: Family, size: int, largest: int, s
     return best_and_dial(bout.instance.losses, arena, dial)[1]
 
 
-# By class, and then by what grows: T, or a dial, or T with that dial fixed.
+# By class, and then by what grows: T, or a parameter, or T with that parameter fixed.
 BATTERY = {kind: _parts(kind) for kind in (CONVEX, EXP_CONCAVE, STRONGLY_CONVEX)}
 FAMILIES = {
     family.name: family

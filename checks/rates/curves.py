@@ -1,6 +1,6 @@
 """The worst regret over a family of sequences, as one quantity grows and the rest stay fixed.
 
-The dial is the quantity that a family lets us set: V_T, F_T, W_T or σ² + Σ². A level is its value
+`dial` names the parameter that a family sets: V_T, F_T, W_T or σ² + Σ². A level is its value
 in units of one full-size round: a level n is about n rounds of the hardest signal.
 """
 
@@ -77,9 +77,9 @@ def _new(
 
 @dataclass(frozen=True)
 class Curve:
-    """The worst `regret` at each `x`, which is the dial's value or the horizon T.
+    """The worst `regret` at each `x`, which is the parameter or the horizon T.
 
-    At each point, `worst` names the sequence that caused it, `dial` is the dial's largest value
+    At each point, `worst` names the sequence that caused it, `dial` is the parameter's top value
     among the sequences, and `peaks` is σ²_max and Σ²_max in the SEA model, and else zeros.
     """
 
@@ -111,7 +111,7 @@ class Curve:
 
 
 def declared_smoothness(arena: Arena, dial: str) -> float:
-    """Linear losses have a finite F_T only for an L above 0, so that dial declares G/D."""
+    """Linear losses have a finite F_T only for an L above 0, so F_T's sweeps declare G/D."""
     if dial == "small-loss" and arena.kind == CONVEX:
         return arena.lipschitz / (2 * arena.reach)
     return arena.smoothness
@@ -190,7 +190,7 @@ def _point(
 
 
 def best_and_dial(losses: Losses, arena: Arena, dial: str) -> list[float]:
-    """The loss of the best fixed point, and the most that the dial's quantity can be."""
+    """The loss of the best fixed point, and the most that the parameter can be."""
     domain, best = arena.domain, unigrad.best_fixed(losses, arena.domain).value
     if dial == "small-loss":
         floor = losses.floor(domain, arena.lipschitz, declared_smoothness(arena, dial))
@@ -201,7 +201,7 @@ def best_and_dial(losses: Losses, arena: Arena, dial: str) -> list[float]:
 def _family(
     arena: Arena, dial: str, n: int, T: int, seed: int, game: Array, steady: bool
 ) -> Iterator[tuple[str, Losses]]:
-    """Sequences whose dial is of order n. The `steady` ones can only show growth in T."""
+    """Sequences whose parameter is of order n. The `steady` ones can only show growth in T."""
     alternating = (-1.0) ** np.arange(n)[:, None] * np.eye(arena.width)[0]
     for name, hard in [("duel", game[:n]), ("alternating", alternating)][
         : 1 if dial == "sea" else 2

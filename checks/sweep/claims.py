@@ -119,6 +119,7 @@ def verify_all(
     *,
     files: Iterable[PathLike] = (),
     method: str | None = None,
+    only: Callable[[Claim], bool] = bool,
     seed: int = 0,
     effort: str = "quick",
     data: PathLike | None = None,
@@ -141,7 +142,7 @@ def verify_all(
 
     `method` is a name or `file.py:factory`, and takes the place of the paper's learner.
     `reading` holds options of `read_data` for `data`. A claim that ends its process, or spends more
-    than `timeout` seconds on one case, is inconclusive.
+    than `timeout` seconds on one case, is inconclusive. One for which `only` is false is left out.
     """
     if timeout is not None and not 0 < timeout < math.inf:
         raise ValueError(f"The timeout is a number of seconds above 0, not {timeout!r}.")
@@ -150,7 +151,7 @@ def verify_all(
     if reading:
         settings["data"] = {"file": settings["data"], "reading": reading}
     data_files = [] if data is None else [Path(data)] if on_disk else _named_data(data)
-    located = locate(names, files, method)
+    located = [pair for pair in locate(names, files, method) if only(pair[0])]
     snapshot = Snapshot()
     cases = []
     for claim, source in sorted(located, key=lambda pair: -_cost(pair[0], effort)):

@@ -60,7 +60,7 @@ def _gather(client: Any, tasks: list[Task], finish: Callable[[Done], None]) -> l
             if deserted == 10:
                 raise SweepError(
                     f"The cluster has had no workers for {WORKER_SECONDS:g} seconds. Start some "
-                    "as docs/sweeps.md shows, and run again to resume."
+                    "as docs/reference/commands.md shows, and run again to resume."
                 ) from None
         else:
             waiting -= 1

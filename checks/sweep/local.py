@@ -47,6 +47,11 @@ def _follow(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
+    from joblib.externals.loky import process_executor
+
+    # loky takes our libraries and compiled code for a leak, and would replace the worker, with a
+    # warning and the loss of the lemmas that it has proved.
+    process_executor._MAX_MEMORY_LEAK_SIZE = 2**31
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

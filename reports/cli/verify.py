@@ -14,6 +14,7 @@ from reports import statements, wording
 from reports.cli import folders, options, reading, terminal
 
 if TYPE_CHECKING:
+    from checks import Claim
     from unigrad import Dataset
 
 Json = dict[str, Any]
@@ -26,6 +27,9 @@ def verify(
         list[str] | None,
         Argument(metavar="[NAME]...", help="Claims to check, each with the claims under it."),
     ] = None,
+    printed: Annotated[
+        bool, Option("--statements", help="Only the paper's 33 statements, and their repairs.")
+    ] = False,
     files: options.ClaimFiles = None,
     method: Annotated[
         str | None,
@@ -82,7 +86,13 @@ def verify(
         def save(folder: Any, result: Any) -> None:
             saved[result.name] = saving(save_witness, folder, result)
 
-        claims, sources = zip(*locate(names, files, method), strict=True)
+        if printed and (names or files or method):
+            raise ValueError(
+                "--statements selects by itself. Leave out names, --file and --method."
+            )
+        only = _is_a_statement if printed else bool
+        located = locate(names, files, method)
+        claims, sources = zip(*(pair for pair in located if only(pair[0])), strict=True)
         part: Json = {"seed": seed, "effort": effort.value}
         if method is not None:
             part |= {"method": Path(method).name, "left_out": about_learner(method, names).left_out}
@@ -99,6 +109,7 @@ def verify(
                 names,
                 files=files,
                 method=method,
+                only=only,
                 timeout=timeout,
                 witnesses=folder,
                 save=save,
@@ -124,11 +135,23 @@ def verify(
             _answer(groups)
         else:
             _show(rows, folder, again, selected=bool(names or again), every=every)
+        if printed:
+            terminal.say(
+                f"unigrad verify adds {len(located) - len(claims)} claims in a few minutes: the "
+                "theorems' machine proofs, their growth rates, and the steps of their proofs."
+            )
         _left_out(part.get("left_out", {}))
         terminal.say(wording.recalled(sweep.recalled, len(rows)))
     saving.end()
     if not all(row["as_expected"] for row in rows):
         raise typer.Exit(terminal.UNEXPECTED)
+
+
+def _is_a_statement(claim: "Claim") -> bool:
+    from checks.paper import STATEMENTS
+
+    label = claim.name.removesuffix("/repaired") if claim.about.kind == "repair" else claim.name
+    return label in STATEMENTS
 
 
 def _fingerprint(dataset: "Dataset") -> str:
@@ -206,7 +229,7 @@ def _show(rows: list[Json], folder: Path, again: list[str], *, selected: bool, e
     if any(row["witness_file"] for row in rows):
         terminal.say_whole(f"Witnesses are in {folder}, and are tried first next time.")
     if not (selected or every):
-        terminal.say("For a statement's claims and witnesses: unigrad verify LABEL")
+        terminal.say('For more on one statement: unigrad verify "Theorem 4"')
 
 
 def _repair(row: Json, rows: list[Json]) -> None:
@@ -233,13 +256,22 @@ def _each_statement(rows: list[Json]) -> None:
         passed, failed = counts.pop("proved", 0) + counts.pop("holds", 0), counts.pop("refuted", 0)
         others += [f"{group.title} also has {count} {word}." for word, count in counts.items()]
         repair = terminal.verdict(repairs[0]["verdict"]) if repairs else ""
+        proofs = [part["verdict"] for part in group.parts if part["kind"] == "proof"]
+        if group.printed and set(proofs) == {"proved"}:
+            repair = terminal.verdict("proved")
         lines.append([group.title, group.label, printed, repair, passed or "", failed or ""])
-    terminal.table(["Statement", "Label", "Printed", "Repair", ">Pass", ">Fail"], lines)
+    heads = ["Statement", "Label", "Printed", "Ours", ">Pass", ">Fail"]
+    legend = "Ours is the statement as we repair it, or as we prove it with explicit constants."
+    if any(any(line[4:]) for line in lines):
+        legend += (
+            " Pass and Fail count the claims under a statement. A refuted step does not refute "
+            f"its theorem. {' '.join(others)}"
+        )
+    else:
+        heads = heads[:4]
+    terminal.table(heads, [line[: len(heads)] for line in lines])
     terminal.say()
-    terminal.say(
-        "Pass and Fail count the cases and steps under a statement. A refuted step does not "
-        f"refute its theorem. {' '.join(others)}"
-    )
+    terminal.say(legend)
 
 
 def _each_claim(rows: list[Json]) -> None:

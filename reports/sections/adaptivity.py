@@ -41,9 +41,7 @@ def section(part: Json) -> Section:
         Figure(
             "adaptivity-families",
             "Our sequences of linear losses, each with the same cap on V_T at every horizon. A "
-            "method that adapts to V_T does not grow with T. Curves may coincide. The manual's "
-            "page on adversaries describes a wider search for a sequence that separates usc from "
-            "bregman.",
+            "method that adapts to V_T does not grow with T. Curves may coincide.",
             functools.partial(_draw_shapes, shapes),
         ),
         _shapes(shapes),

@@ -98,7 +98,7 @@ def _errata(errata: list[Json], by_name: Json) -> ResultTable:
             "Grade": _grade(claim),
             "Left side": float(claim["lhs"]),
             "Right side": float(claim["rhs"]),
-            "Arithmetic": claim["confirmed"],
+            "Arithmetic": {"ball": "intervals"}.get(claim["confirmed"], claim["confirmed"]),
             "Repair": by_name.get(repair_of(claim["name"]), {}).get("verdict", "–"),
         }
         for claim in errata

@@ -8,7 +8,7 @@ import pytest
 
 import unigrad
 from adversaries import CLASSES, worst_case
-from benchmarks.search import Descent
+from tests.corpus.black_boxes import Descent
 
 DISC = unigrad.Ball(2)
 
@@ -146,6 +146,7 @@ def test_a_hang_is_shrunk_without_many_long_waits():
     assert len(waits) <= 13
 
 
+@pytest.mark.slow
 def test_impatient_shrinking_takes_no_slow_round_for_a_hang():
     class Slow(Sound):
         def update(self, g):

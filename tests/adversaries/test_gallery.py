@@ -3,7 +3,7 @@
 import pytest
 
 from adversaries import Arena
-from benchmarks.gallery import CASES
+from tests.corpus.gallery import CASES
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -17,6 +17,7 @@ def test_a_known_sequence_is_one_that_the_search_may_play(name):
     assert case.kind != "experts" or 0 <= losses.vectors.min() <= losses.vectors.max() <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "evaluations"),
     [("adam-20000", 300), ("newton-10", 300), ("leader-experts", 8), ("adagrad-projection", 150)],

@@ -12,7 +12,7 @@ import pytest
 import unigrad
 from adversaries import Arena, Game, duel, play_game
 from adversaries.play import Guarded, decisions_on, fresh, play
-from benchmarks.search import Descent
+from tests.corpus.black_boxes import Descent
 from unigrad.losses import Custom, Linear, Logistic, Quadratic, Squared
 
 DISC = unigrad.Ball(2)

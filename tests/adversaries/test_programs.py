@@ -14,9 +14,9 @@ from adversaries.search.programs import language as words
 from adversaries.search.programs.families import drawn, varied
 from adversaries.search.programs.language import SQUARE, Phase, Program
 from adversaries.search.stages import DEFAULT_ROUNDS, default_evaluations, horizons
-from benchmarks import gallery
-from benchmarks.gallery_learners import Adam, Hedge
 from tests.adversaries import measuring
+from tests.corpus import gallery
+from tests.corpus.gallery_learners import Adam, Hedge
 
 LINE = unigrad.Ball(1)
 ARENAS = [Arena(d, kind, 2.0) for d in measuring.DOMAINS for kind in ("convex", "exp-concave")]
@@ -94,6 +94,7 @@ def test_rehearsals_are_counted_and_hidden_from_a_score():
     assert np.array_equal(found.signal, worst_case(new_learner, LINE, **setting).signal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(**measuring.each_domain())
 @pytest.mark.parametrize("cap", [None, 0.0, 3.0, 300.0])
 def test_a_search_of_turning_squares_is_what_it_says(domain, cap):

@@ -12,7 +12,7 @@ from adversaries import Arena, best_restart, plan_restarts, replay, run_restart,
 from adversaries.factories import factory_of
 from adversaries.search.averaging import mean_on
 from adversaries.search.scoring import Scorer
-from benchmarks.search import Descent
+from tests.corpus.black_boxes import Descent
 
 PAIR, DISC = unigrad.Simplex(2), unigrad.Ball(2)
 pytestmark = pytest.mark.filterwarnings("error")

@@ -23,8 +23,8 @@ from adversaries import (
 from adversaries.factories import learner_factory
 from adversaries.play import play
 from adversaries.search.scoring import Scorer
-from benchmarks.search import Descent
 from tests.adversaries import measuring
+from tests.corpus.black_boxes import Descent
 
 DISC, LINE = unigrad.Ball(2), unigrad.Ball(1)
 

@@ -10,13 +10,14 @@ import unigrad
 from adversaries import CLASSES, Arena, lower_bound, worst_case
 from adversaries.factories import learner_factory
 from adversaries.search.edits import smoothed
-from benchmarks import search as boxes
 from tests.adversaries import measuring
+from tests.corpus import black_boxes as boxes
 
 DISC = unigrad.Ball(2)
 descent = functools.partial(boxes.Descent, 2, 0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rounds", "dim"), [(2, 2), (3, 5), (7, 2), (12, 3), (20, 2)])
 @pytest.mark.parametrize("power", [-1.0, -0.5, 0.0])
 def test_it_reaches_the_exact_worst_case_of_gradient_descent(rounds, dim, power):
@@ -31,6 +32,7 @@ def test_it_stays_below_pepit_and_comes_close(rounds, step):
     assert 0.98 <= found.regret / boxes.pepit_bound(step, rounds) <= 1 + 1e-6
 
 
+@pytest.mark.slow
 def test_a_default_call_matches_differential_evolution():
     reference, _ = boxes.evolution(boxes.AdaptiveStep, 1.0, 10, 2, 3.0, generations=1000)
     assert boxes.search(boxes.AdaptiveStep, 1.0, 10, variation=3.0).regret >= 0.98 * reference
@@ -50,6 +52,7 @@ def test_every_method_is_driven_to_the_lower_bound(method):
         assert found.variation <= cap
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(**measuring.each_domain())
 @pytest.mark.parametrize("kind", CLASSES)
 @pytest.mark.parametrize(("rounds", "cap"), [(1, None), (6, 0.0), (6, 2.5), (150, 2.5)])
@@ -84,6 +87,7 @@ def test_a_wrapped_method_gets_the_same_gradients(kind):
     assert theirs.regret == pytest.approx(ours.regret)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rounds", [5, 100])
 def test_a_seed_repeats_and_leaves_the_global_generator_alone(rounds):
     state = np.random.get_state()[1].copy()  # noqa: NPY002

@@ -41,6 +41,7 @@ def test_too_few_points_are_refused():
         fit_growth([1, 2, 4], [1, 2, 3])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("subject", "kind", "part", "family"),
     [

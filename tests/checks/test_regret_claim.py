@@ -66,6 +66,7 @@ def regret_on(learner, losses, domain):
     return unigrad.run(learner, losses).total - unigrad.best_fixed(losses, domain).value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_bound_that_lacks_its_root_of_two_is_refuted(seed):
     false = on_the_disc(times_root(1))
@@ -180,6 +181,7 @@ def test_a_score_takes_the_place_of_the_regret():
     assert verify(moving).verdict == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeded", [True, False])
 @pytest.mark.parametrize(("bound", "verdict"), [(12.0, "holds"), (1.0, "refuted")])
 def test_a_randomised_learner_is_judged_by_its_mean(seeded, bound, verdict):

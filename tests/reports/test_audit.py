@@ -11,6 +11,8 @@ import unigrad as library
 from reports.studies.plan import SIZES
 from tests.reports.test_studies import TINY
 
+pytestmark = pytest.mark.slow
+
 MINE = """
 import sys
 import numpy as np

@@ -41,6 +41,7 @@ def test_tables_fit_the_terminal_and_cut_nothing(unigrad, columns):
     assert all(name in printed for name in (*METHODS, "lem:anytime-optimistic-mlprod"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="the test sends SIGINT")
 def test_ctrl_c_says_that_the_command_resumes(home, tmp_path):
     (tmp_path / "slow.py").write_text(

@@ -62,6 +62,7 @@ def test_an_instance_brings_its_domain_and_a_kink_is_played():
     assert (hinge.to_frame().regret >= 1).all()  # The first round is played at 0.
 
 
+@pytest.mark.slow
 def test_a_script_with_its_own_functions_gets_the_same_on_several_workers(tmp_path):
     script = """
 import numpy as np, reports, unigrad

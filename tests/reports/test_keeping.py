@@ -30,6 +30,7 @@ def claims(path, name, fails=None):
     return "verify", "--file", path, "--out", "page"
 
 
+@pytest.mark.slow
 def test_a_weaker_search_keeps_the_stronger_witness_and_its_result(unigrad):
     words = ("stress", "--method", "ogd", "--rounds", 8, "--jobs", 1, "--out", "page")
     found = [unigrad.json(*words, "--evaluations", n)["results"][0] for n in (200, 2, 2)]
@@ -50,6 +51,7 @@ def test_a_run_on_other_data_keeps_the_first_on_the_page(unigrad):
     assert "On iris" in page and "On wine" in page
 
 
+@pytest.mark.slow
 def test_each_file_keeps_its_claims_and_each_bug_its_witness(unigrad):
     first = unigrad.json(*claims("a/mine.py", "first", fails=1), status=1)["claims"][0]
     unigrad(*claims("a/other.py", "second"))
@@ -104,6 +106,7 @@ def test_a_command_waits_for_another_that_writes_to_its_folder(tmp_path):
     assert list(read_results(tmp_path)["parts"]) == ["run", "stress"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "shown"),
     [

@@ -80,6 +80,7 @@ def test_what_a_learner_prints_in_a_worker_does_not_break_it(command):
     assert status == 0, printed
 
 
+@pytest.mark.slow
 def test_files_are_utf_8_in_any_locale(home, tmp_path):
     (tmp_path / "mine.py").write_text(CLAIM, "utf-8")
     narrow = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": ""}
@@ -134,6 +135,7 @@ def test_a_failure_in_drawing_keeps_the_results(unigrad, monkeypatch):
     assert kept.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="the test hides the user's account")
 def test_a_page_is_drawn_for_a_user_without_a_home(home, tmp_path):
     code = (
@@ -156,6 +158,7 @@ def test_a_users_bare_folders_still_import(tmp_path):
     assert tuple(done.stdout.split()) == names, done.stderr
 
 
+@pytest.mark.slow
 def test_the_command_runs_beside_a_users_checks_py(home, tmp_path):
     (tmp_path / "checks.py").write_text(CLAIM.replace("x**2, 1", "x**2, 4"), "utf-8")
     (tmp_path / "adversaries.py").write_text("raise SystemExit('not ours')")
@@ -165,6 +168,7 @@ def test_the_command_runs_beside_a_users_checks_py(home, tmp_path):
     assert [claim["verdict"] for claim in json.loads(done.stdout)["claims"]] == ["proved"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [
@@ -185,12 +189,14 @@ def test_a_command_goes_on_without_a_cache_and_says_so_once(unigrad, monkeypatch
     assert unigrad(*words, "--jobs", 1).stderr.count("without a cache") == 1
 
 
+@pytest.mark.slow
 def test_witnesses_go_to_the_cache_if_their_usual_folder_cannot_be_made(unigrad, home):
     Path(".unigrad").touch()
     refuted, _ = unigrad.json("verify", "lem:tune-eta-2", "--jobs", 1)["claims"]
     assert Path(refuted["witness_file"]).parent == home / "witnesses"
 
 
+@pytest.mark.slow
 def test_workers_do_not_repeat_that_there_is_no_cache(tmp_path):
     (tmp_path / "file").touch()
     code = (

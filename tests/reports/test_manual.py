@@ -12,7 +12,7 @@ from reports.results import read_results
 from reports.sections import sections_of
 from reports.studies.plan import SIZES
 from tests.reports.test_studies import TINY
-from tests.test_docs import EXAMPLES
+from tests.test_docs import GUIDE, PAGES, save_files
 
 MINE = """
 import numpy as np
@@ -42,8 +42,7 @@ def folder(unigrad, examples, monkeypatch):
     Path("DATA").mkdir()
     shutil.copy(examples / "clean.svm", "DATA/svmguide1")
     monkeypatch.setenv("UNIGRAD_DATA", str(Path("DATA").resolve()))
-    for name in ("mine.py", "my_learner.py"):
-        Path(name).write_text(MINE)
+    Path("mine.py").write_text(MINE)
     for name in ("table.csv", "my-data.csv"):
         Path(name).write_text("a,b,outcome\n1,2,0\n2,1,1\n3,5,0\n4,1,1\n")
     few = [claim for claim in CLAIMS if claim.name.startswith(FEW)]
@@ -65,8 +64,12 @@ def witness_for(unigrad, words):
     return unigrad.json("verify", "--file", "draft.py", status=1)["claims"][0]["witness_file"]
 
 
-@pytest.mark.parametrize("page", [p for p in EXAMPLES if commands(p)], ids=lambda page: page.name)
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if commands(p) and p != GUIDE], ids=lambda page: page.name
+)
 def test_the_commands_run(page, unigrad, folder):
+    save_files(page, Path())
     for words in commands(page):
         if "WITNESS.json" in words:
             shutil.copy(witness_for(unigrad, words), "WITNESS.json")

@@ -12,6 +12,8 @@ from reports.page import pictures, tables
 from reports.page.blocks import ResultTable
 from reports.studies import STUDIES
 
+pytestmark = pytest.mark.slow
+
 NAME = "=1+<b>_x$&{%}\\[red]$"
 
 

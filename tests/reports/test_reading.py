@@ -69,6 +69,7 @@ def test_regression_is_advised_only_where_it_can_be_had(unigrad):
     assert "regression" not in unigrad.refusal("verify", "lem:sum", "--data", "t.csv")
 
 
+@pytest.mark.slow
 def test_verify_hands_claims_the_table_as_it_was_read_and_leaves_no_copy(unigrad, examples, home):
     Path("mine.py").write_text(
         "import json, os, unigrad\n"

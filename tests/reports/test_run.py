@@ -127,6 +127,7 @@ def test_a_solver_failure_is_an_error_and_no_number(unigrad, monkeypatch):
     assert "No solver certified" in unigrad.refusal("run", "iris", "--rounds", 5)
 
 
+@pytest.mark.slow
 def test_a_learner_that_ends_its_process_costs_no_other_its_result(unigrad, tmp_path):
     (tmp_path / "mine.py").write_text(
         "import os\n"

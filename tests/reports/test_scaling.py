@@ -45,6 +45,7 @@ def on_the_page(plan):
     return table(section, "scaling-laws")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("effort", "sizes"),
     [
@@ -67,6 +68,7 @@ def test_each_law_on_the_page_has_the_verdict_of_its_claim(effort, sizes):
     assert all(row["Verdict"] == "refuted" for row in rivals)
 
 
+@pytest.mark.slow
 def test_a_users_learner_gets_its_laws_and_one_that_breaks_is_named(unigrad, monkeypatch):
     monkeypatch.setitem(SIZES, "quick", replace(SIZES["quick"], scaled=("bregman++",)))
     monkeypatch.setitem(SIZES, "quick", replace(SIZES["quick"], quantities=("variation",)))

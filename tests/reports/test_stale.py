@@ -50,6 +50,7 @@ def source(request, unigrad, monkeypatch):
         sys.modules.pop(name, None)
 
 
+@pytest.mark.slow
 def test_a_claim_is_run_afresh_unless_asked_to_resume(unigrad, source):
     parts, change = source
     write("work/mine.py", CLAIM.format(name="mine", **parts))
@@ -63,6 +64,7 @@ def test_a_claim_is_run_afresh_unless_asked_to_resume(unigrad, source):
     assert verify(load_claims("work/mine.py")[0]).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_a_learner_is_run_afresh_unless_asked_to_resume(unigrad, source):
     parts, change = source
     write("work/mine.py", LEARNER.format(**parts))
@@ -74,6 +76,7 @@ def test_a_learner_is_run_afresh_unless_asked_to_resume(unigrad, source):
     assert "nan" in unigrad.json(*words, status=1)["results"][0]["finding"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prelude", "limit", "neighbour"),
     [

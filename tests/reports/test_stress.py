@@ -41,6 +41,7 @@ def test_a_regret_beyond_the_bound_fails(unigrad, monkeypatch):
     assert "exceeds its theorem" in Path("page/index.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_users_learner_that_leaves_the_domain_is_a_finding(unigrad):
     method = ("--method", "mine.py:Descent")
     Path("mine.py").write_text(LEARNER.format(keep=""))
@@ -80,6 +81,7 @@ def test_bad_input_is_named(unigrad, words, message):
     assert message in unigrad.refusal("stress", *words)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("deed", "message"),
     [
@@ -95,6 +97,7 @@ def test_an_exit_or_a_hang_in_a_worker_is_a_finding(unigrad, deed, message):
     assert unigrad.json("replay", found["witness_file"], *method, status=1)["reproduced"]
 
 
+@pytest.mark.slow
 def test_a_learner_that_ends_its_process_does_not_pass(unigrad):
     Path("mine.py").write_text(LEARNER.format(keep="(lambda x: __import__('os')._exit(0))"))
     assert "ended its process" in unigrad.refusal("stress", "--method", "mine.py:Descent", *SHORT)

@@ -33,6 +33,7 @@ def measure(unigrad, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_results_depend_on_the_seed_and_not_on_the_workers(measure):
     alone = measure(*MEASURED, "--jobs", 1)
     assert list(alone) == MEASURED
@@ -81,6 +82,7 @@ def test_bad_input_is_named(unigrad, words, message):
     assert message in unigrad.refusal("report", *words, "--out", "page")
 
 
+@pytest.mark.slow
 def test_verdicts_come_with_witnesses_that_replay(unigrad, monkeypatch):
     for function in (find_claims, verify_all):
         few = functools.partial(function, ["lem:tune-eta-1"])

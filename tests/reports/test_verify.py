@@ -36,6 +36,7 @@ def test_a_name_selects_the_claims_under_it_and_an_erratum_is_expected(unigrad):
     assert again["violated"] and again["reproduced"]
 
 
+@pytest.mark.slow
 def test_a_false_claim_is_shown_in_full_replayed_and_mended(unigrad):
     shown = unigrad("verify", *write_claims(), status=1).stdout
     assert "[bold]square: refuted (expected: holds)" in shown
@@ -64,6 +65,7 @@ def test_a_stored_witness_is_tried_first(unigrad):
     assert printed["claims"][0]["witness"] == needle
 
 
+@pytest.mark.slow
 def test_prints_of_a_claim_stay_out_of_the_json(home, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     words = [sys.executable, "-m", "reports", "verify", *write_claims(top=1), "--json"]
@@ -144,6 +146,7 @@ def test_tightness_shows_infinity_and_its_side_of_one(value, written):
     assert wording.tightness(value) == written
 
 
+@pytest.mark.slow
 def test_a_theorem_is_verified_about_a_users_learner_and_its_witness_replays(unigrad):
     Path("mine.py").write_text(
         "import unigrad\n"
@@ -200,3 +203,19 @@ def test_names_are_broken_only_at_a_slash(unigrad, monkeypatch):
     shown = unigrad("verify", "--all", columns=80).stdout
     assert all(word in shown for claim in CLAIMS for word in claim.name.split("/"))
     assert max(map(len, shown.splitlines())) <= 80
+
+
+def test_statements_are_the_printed_ones_and_their_repairs(unigrad, monkeypatch):
+    from checks.paper import CLAIMS
+
+    names = ("lem:AM-GM", "lem:smooth-relax", "outside/pinsker")
+    monkeypatch.setattr("checks.paper.CLAIMS", [c for c in CLAIMS if c.name.startswith(names)])
+    told = unigrad.json("verify", "--statements", "--jobs", 1)["claims"]
+    assert {c["name"] for c in told} == {
+        "lem:AM-GM",
+        "lem:smooth-relax",
+        "lem:smooth-relax/repaired",
+    }
+    shown = unigrad("verify", "--statements", "--jobs", 1).stdout
+    assert "unigrad verify adds" in shown and "Pass" not in shown
+    assert "selects by itself" in unigrad.refusal("verify", "--statements", "lem:AM-GM")

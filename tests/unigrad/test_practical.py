@@ -6,7 +6,7 @@ from scipy.stats import gmean
 
 import unigrad
 from adversaries import Arena, duel, sequence
-from benchmarks.practical import PAPER, problems, total
+from tests.corpus.real_problems import PAPER, problems, total
 from unigrad.losses import Linear, Logistic, Quadratic
 
 TUNED = [name for name, method in unigrad.METHODS.items() if method.practical]
@@ -16,6 +16,7 @@ def practical(method, domain, rounds, lipschitz=1.0):
     return unigrad.make(method, domain, horizon=rounds, lipschitz=lipschitz, preset="practical")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.environ.get("UNIGRAD_DATA"), reason="UNIGRAD_DATA is not set")
 def test_it_beats_the_specialists_on_the_papers_problems():
     ratios = {"bregman++": [], "correct++": []}
@@ -72,6 +73,7 @@ def test_extreme_and_degenerate_features_stay_finite(method, preset, factor):
     assert ball.contains(trace.decisions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["bregman++", "correct++"])
 def test_a_million_separable_rounds_stay_finite(method):
     X = np.random.default_rng(0).uniform(-0.5, 0.5, (1_000_000, 3))

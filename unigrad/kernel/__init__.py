@@ -1,4 +1,4 @@
-"""The built-in methods as machine code. `docs/architecture.md` explains it.
+"""The built-in methods as machine code. `CONTRIBUTING.md` explains it.
 
 This is all of it that the rest of `unigrad` uses, and no other package uses any.
 """

@@ -48,7 +48,7 @@ class _Experts:
 
 
 class MsMwC(_Experts):
-    """MsMwC of Eq. (3.5). Losses and hints lie in [−1, 1].
+    """MsMwC of Eq. (3.5). Losses and optimism lie in [−1, 1].
 
     `rates` has a fixed εᵢ for each expert. `prior` is in proportion to the first weights p̂₁, which
     are uniform by default.
@@ -63,7 +63,7 @@ class MsMwC(_Experts):
 
 
 class MsMwCOverMsMwC(_Experts):
-    """Algorithm 1, without corrections. Losses and hints lie in [−1, 1].
+    """Algorithm 1, without corrections. Losses and optimism lie in [−1, 1].
 
     `experts`, `horizon` and `c0` are the paper's N, T and C₀.
     """
@@ -89,7 +89,7 @@ class MsMwCOverMsMwC(_Experts):
 class OptimisticProd(_Experts):
     """Optimistic-Adapt-ML-Prod of Eq. (4.5), over N `experts`.
 
-    Its optimism is mᵢ = ⟨p, hint⟩ − hintᵢ. Losses and hints lie in [0, 1].
+    Its optimism is mᵢ = ⟨p, hint⟩ − hintᵢ. Losses and optimism lie in [0, 1].
     """
 
     lowest_loss = 0.0

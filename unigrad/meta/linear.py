@@ -11,7 +11,7 @@ from unigrad.domains import Domain
 class OnLinearLosses:
     """Gives `experts` the losses ℓᵢ = ⟨g_t, x_{t,i} − c⟩ / `scale` + ½, as in Section 4.
 
-    c is the centre of `domain`, so with a scale of 2GD they lie in [0, 1]. The hint is the same
+    c is the centre of `domain`, so with a scale of 2GD they lie in [0, 1]. The optimism is the same
     with g_{t−1} in place of g_t. `experts` has `predict(hint)` and `update(losses)`.
     """
 

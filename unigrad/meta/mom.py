@@ -22,7 +22,7 @@ def top_rates(c0: float, count: int) -> Array:
 class MoM:
     """Over N `experts`, with a middle learner for each of the top layer's rates `eps`.
 
-    Hints and losses have one row that the middle learners share, or a row for each.
+    Optimism and losses have one row that the middle learners share, or a row for each.
     """
 
     def __init__(self, experts: int, eps: Array, bias: float = BIAS) -> None:

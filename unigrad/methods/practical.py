@@ -1,8 +1,9 @@
 """The `practical` preset: the paper's update rules, with constants chosen for real data.
 
 Every constant is a multiple of the problem's own units, so rescaling the losses or the domain
-rescales the decisions and nothing else. `docs/practical.md` says how they were chosen, and which
-guarantees survive.
+rescales the decisions and nothing else. `benchmarks/practical.py` tunes them, and
+`docs/how-to/run.md` says which guarantees survive. Tuning would raise the pool of λ further, but
+then the rate checks on curved losses fail.
 """
 
 from dataclasses import replace

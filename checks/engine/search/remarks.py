@@ -29,7 +29,12 @@ def left_unsearched(claim: Claim) -> str:
                 numbers = "integers" if isinstance(span, Integer) else "numbers"
                 reach.setdefault(numbers, []).append(max(-span.first, span.last))
     parts = [f"{what} up to {min(ends):g}" for what, ends in reach.items() if ends]
-    return f" The search covered {' and '.join(parts)}." if parts else ""
+    told = f" The search covered {' and '.join(parts)}." if parts else ""
+    if points := [kind.points for kind in claim.inputs.values() if isinstance(kind, Convex)]:
+        told += (
+            f" If a function is asked at over {min(points)} points, some functions are left out."
+        )
+    return told
 
 
 def of_cases(ledger: Ledger) -> str:

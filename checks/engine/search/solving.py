@@ -1,4 +1,9 @@
-"""The stage of the search that meets equations among the preconditions, with SciPy's solvers."""
+"""The stage of the search that meets equations among the preconditions, with SciPy's solvers.
+
+A witness that meets an equation only in floats is not confirmed exactly. The cases around it must
+then violate the claim too, and miss the equation on every side, which shows that an exact solution
+lies among them.
+"""
 
 import functools
 import itertools

@@ -22,7 +22,7 @@ COSTLY = (200, 4000)
 def _advice(
     losses: Array, hints: Array, trust: float, hold: int, cycles: int
 ) -> tuple[Array, Array]:
-    """Four rounds of losses and hints, each held for a while, and all repeated."""
+    """Four rounds of losses and optimism, each held for a while, and all repeated."""
     hints = trust * losses + (1 - trust) * hints
     return tuple(np.tile(np.repeat(a, hold, axis=0), (cycles, 1)) for a in (losses, hints))  # type: ignore[return-value]
 
@@ -34,7 +34,7 @@ def advice(lowest: float) -> Built:
 
 
 def _steady(lowest: float) -> dict[str, Any]:
-    """One expert is always best and the hints are right, which tests the bound's constant."""
+    """One expert is always best and the optimism is right, which tests the bound's constant."""
     rows = [[lowest, 1.0, 1.0]] * 4
     return {"losses": rows, "hints": rows, "trust": 1.0, "hold": 12, "cycles": 12}
 

@@ -2,7 +2,7 @@
 
 The right side is the explicit bound that each proof gives if its one false step is granted. That is
 the bound of the centred learner. The left side is played if the strike is short enough, and is
-otherwise the lower bound that `docs/bounds.md` proves.
+otherwise the lower bound that `docs/paper/bounds.md` proves.
 """
 
 import functools
@@ -133,7 +133,7 @@ LONG = Lull(88, 2**36, radius=1 / 16, curvature=1.0, pull=1 / 8, push=1 / 16)
 LONG_GAME = Lull(130, 2**50, radius=math.sqrt(0.5), curvature=1.0, pull=1 / 2, push=1 / 4)
 
 _PLAYED_NOTE = "The strike is played, after the still part of the lull is skipped in closed form."
-_LONG_NOTE = "The left side is not played. It is the lower bound that docs/bounds.md proves."
+_LONG_NOTE = "The left side is not played. It is the lower bound that docs/paper/bounds.md proves."
 
 
 def _claim(

@@ -62,7 +62,7 @@ def played_regret(setting: Setting, lull: Lull, negligible: float = 0.0) -> floa
     """
     learner, calm = Learner(setting), lull.rounds - lull.strike
     regret, resting = 0.0, 0
-    # One more piece at rest leaves the hints and the corrections as every later one does.
+    # One more piece at rest leaves the optimism and the corrections as every later one does.
     while resting < 2 and learner.rounds + 2 < calm:
         assume(learner.rounds < LONGEST_WAIT)
         regret += _play(learner, lull.piece(min(PIECE, calm - 2 - learner.rounds)))

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import unigrad
-from benchmarks.design_faults import FAULTS, catcher
 from checks import audit
 from checks.audits import trial
 from checks.audits.guarantees import Place
@@ -20,8 +19,10 @@ from checks.rates import Player, fit_growth
 from checks.rates.battery import BATTERY, DUEL
 from checks.rates.measuring import _chance, measure
 from checks.rates.weighing import doubt, refutes
+from tests.corpus.design_faults import FAULTS, catcher
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "guarantee", "family"),
     [
@@ -53,6 +54,7 @@ def bold(domain, lipschitz):
     return unigrad.make("ogd", domain, lipschitz=lipschitz, step_scale=50.0 * lipschitz)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sound",
     [bold, Player("oogd", {"kappa": 1e3})],
@@ -83,6 +85,7 @@ class Unprojected(Descent):
         self.x = self.x - self.step * gradient
 
 
+@pytest.mark.slow
 def test_a_users_learner_is_audited_and_told_the_constants_that_it_asks_for():
     results = audit(Descent, ["convex/rounds", "convex/variation"])
     assert [result.verdict for result in results.values()] == ["holds", "refuted"]
@@ -215,6 +218,7 @@ QUICK = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [f for f in FAULTS if f.name in QUICK], ids=lambda f: f.name)
 def test_a_fault_of_design_is_refuted_in_its_own_class(fault):
     assert catcher(fault).startswith(f"{fault.theorem}/rate/{fault.kind}/")
@@ -225,6 +229,7 @@ def test_a_file_of_claims_does_not_pay_for_the_audit():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
+@pytest.mark.slow
 def test_on_a_domain_of_ones_own_nothing_else_is_played():
     simplex, sizes = unigrad.Simplex(3), []
 
@@ -238,6 +243,7 @@ def test_on_a_domain_of_ones_own_nothing_else_is_played():
     assert "<td>refuted</td>" in found._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("learner", "guarantee", "lipschitz", "family"),
     [
@@ -252,12 +258,14 @@ def test_the_families_on_a_line_are_played_on_ones_own_domain(
     assert (found.verdict, found.witness["family"]) == ("refuted", family)
 
 
+@pytest.mark.slow
 def test_a_guarantee_does_not_hold_on_a_domain_where_maler_is_not_rejected():
     box = unigrad.Box([0, 0], [1, 2])
     (found,) = audit("bregman++", ["strongly-convex/variation"], domain=box).values()
     assert found.verdict == "inconclusive" and "maler was not rejected" in found.message
 
 
+@pytest.mark.slow
 def test_the_guarantees_in_small_loss_and_variance_are_there_by_name():
     names = ["convex/small-loss", "convex/variance"]
     assert [result.verdict for result in audit("oogd", names).values()] == ["holds"] * 2
@@ -265,6 +273,7 @@ def test_the_guarantees_in_small_loss_and_variance_are_there_by_name():
     assert small_loss.verdict == "refuted" and variance.verdict != "holds"
 
 
+@pytest.mark.slow
 def test_a_faint_passing_phase_does_not_refute_a_guarantee_in_small_loss():
     (result,) = audit("bregman++", ["convex/small-loss"], domain=unigrad.Simplex(2)).values()
     assert result.verdict != "refuted"

@@ -93,6 +93,7 @@ class CountsWholeGradients(Optimistic):
         return g @ g
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("faulty", "place"),
     [

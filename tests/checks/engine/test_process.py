@@ -79,6 +79,7 @@ def test_a_claim_at_the_top_of_a_module_is_pickled_by_its_name():
     assert pickle.loads(pickle.dumps(cancels)) is cancels
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sent", ["double", "load_claims(__file__)[0]"])
 def test_a_claim_of_a_script_or_a_loaded_file_can_be_sent_to_another_process(sent, tmp_path):
     (script := tmp_path / "mine.py").write_text(

@@ -2,11 +2,12 @@
 
 import pytest
 
-from benchmarks.inequalities import plain_hypothesis
-from benchmarks.sharp_inequalities import DEVELOPMENT
 from checks import verify
+from tests.corpus.plain_hypothesis import plain_hypothesis
+from tests.corpus.sharp_inequalities import DEVELOPMENT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["hoeffding-lemma", "young", "pinsker", "logarithmic-mean"])
 def test_a_sharp_constant_is_not_refuted(name):
     result = verify(DEVELOPMENT[name](1))

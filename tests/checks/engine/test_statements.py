@@ -7,8 +7,6 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from benchmarks import matrix_conjectures
-from benchmarks.false_in_print import ERRATA
 from checks import (
     About,
     Built,
@@ -30,6 +28,8 @@ from checks import (
     verify,
 )
 from checks.engine.judge import Judge, quietly
+from tests.corpus import matrix_conjectures
+from tests.corpus.false_in_print import ERRATA
 
 BRIEF = About(cases=(300, 300))
 D = Size(1, 4)
@@ -248,12 +248,14 @@ def test_rounding_beside_a_huge_input_does_not_set_the_tightness():
     assert verify(shifted).tightness == pytest.approx(0.5, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_ties_do_not_trap_the_search():
     result = verify(matrix_conjectures.DEVELOPMENT["cube-is-convex-by-forms"])
     assert (result.verdict, result.confirmed) == ("refuted", "ball")
 
 
 # Quick effort finds Shapiro's tiny violation with only some seeds.
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in ERRATA if name != "shapiro"])
 def test_a_published_error_is_refuted_and_its_correction_is_not(name):
     printed, corrected, *_ = ERRATA[name]

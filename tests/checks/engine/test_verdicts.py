@@ -48,6 +48,7 @@ def test_tightness_moves_negative_terms_across():
     assert (result.lhs, result.rhs) == (-2, 4)
 
 
+@pytest.mark.slow
 def test_every_entry_of_every_inequality_must_hold():
     def sides(x):
         lhs = np.zeros(100_000)

@@ -12,7 +12,6 @@ import pytest
 from hypothesis import given, settings, strategies
 from scipy import optimize, special, stats
 
-from benchmarks import known_truth
 from checks import (
     About,
     Inequality,
@@ -27,6 +26,7 @@ from checks import (
 )
 from checks.engine.margins import Outcome
 from tests.checks.engine import ordinary_claims as ordinary
+from tests.corpus import known_truth
 
 UNIT, SMALL = Real(0, 1), Real(1e-18, 1, log=True)
 SHORT = About(cases=(300, 300))
@@ -44,6 +44,7 @@ def run(function, about=None, **inputs):
     return verify(claim("test", about, **inputs)(function))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_the_ordinary_claims(seed):
     for false in ordinary.FALSE:
@@ -56,6 +57,7 @@ def test_the_ordinary_claims(seed):
         assert result.verdict == verdict and words in result.message, result
 
 
+@pytest.mark.slow
 def test_the_ordinary_claims_typed_at_a_prompt():
     names = {"__name__": "typed"}
     exec(Path(ordinary.__file__).read_text("utf-8"), names)
@@ -66,12 +68,14 @@ def test_the_ordinary_claims_typed_at_a_prompt():
     assert "rounded floats" in rounded.message and "2.718282052" in rounded.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("index", range(24))
 def test_generated_claims_of_known_truth(index):
     plan, result, _ = known_truth.tried(0, index)
     assert known_truth.fault(plan, result) == "" and result.verdict != "inconclusive", result
 
 
+@pytest.mark.slow
 def test_the_generator_catches_an_engine_that_trusts_floats(monkeypatch):
     def trusting(judge, values, reading, returned):
         return Outcome("violated", reading, "floats")
@@ -185,6 +189,7 @@ def test_a_second_opinion_on_another_function_is_not_used():
     assert "behaves differently" in result.message
 
 
+@pytest.mark.slow
 def test_a_violation_that_hangs_on_the_last_digit_of_a_constant_is_inconclusive():
     rate = 3.5 + ROOT_TWO / 4
 

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.proofs import provers_alone
 from checks.paper import CLAIMS, STATEMENTS
 from checks.paper.statements import GRADES, erratum_of, repair_of
 from checks.paper.steps import requirements
 from reports.sections.verdicts import section
 from reports.studies.verdicts import about
+from tests.corpus.proving import provers_alone
 
-ERRATA = (Path(__file__).parents[3] / "docs/errata.md").read_text(encoding="utf-8")
+ERRATA = (Path(__file__).parents[3] / "docs/paper/errata.md").read_text(encoding="utf-8")
 NAMES = [claim.name for claim in CLAIMS]
 FALSE = [claim.name for claim in CLAIMS if claim.about.expected == "refuted"]
 
@@ -42,8 +42,8 @@ def test_each_false_claim_is_repaired_and_in_the_errata(name):
 
 def test_the_manual_grades_each_erratum_as_the_code_does():
     table = ERRATA.partition("\n## Grades")[2].partition("\n## ")[0]
-    rows = re.findall(r"^\| .+? \| `(.+?)` \| (.+?) \|$", table, re.M)
-    assert rows == list(GRADES.items())
+    rows = re.findall(r"^\| (.+?) \| (.+) \|$", table, re.M)
+    assert {name: grade for grade, row in rows for name in re.findall("`(.+?)`", row)} == GRADES
     assert set(GRADES) <= set(FALSE)
     # Only a case of a theorem may take its grade from above. A step needs its own.
     steps = {claim.name for claim in CLAIMS if claim.about.kind not in ("bound", "rate")}
@@ -65,6 +65,7 @@ def test_the_report_grades_each_erratum_as_the_code_does():
     assert f"False through a slip in an update rule: {serious}." in made.headline
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("false", [c for c in requirements.VARIANTS if c.about.examples], ids=str)
 def test_no_requirement_that_has_a_witness_is_proved(false):
     assert not provers_alone(false).proof

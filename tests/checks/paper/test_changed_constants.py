@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.changed_constants import Probe, changed, numbers_in
 from checks import verify
 from checks.bounds import drivers
 from checks.paper import CLAIMS
+from tests.corpus.changed_constants import Probe, changed, numbers_in
 from unigrad.meta import mom
 from unigrad.methods import banks
 from unigrad.methods import constants as paper

@@ -1,4 +1,4 @@
-"""Each claim of the paper is one test, so `pytest -k bregman` runs those about Bregman."""
+"""Each claim of the paper is one test, so `pytest -m "" -k bregman` runs those about Bregman."""
 
 import math
 import os
@@ -8,7 +8,7 @@ import pytest
 
 from checks import Result, verify
 from checks.engine.verdicts import checked_settings
-from checks.paper import CLAIMS
+from checks.paper import CLAIMS, STATEMENTS
 from checks.paper.theorems.counterexample import LONGEST_STRIKE
 from checks.sweep import run_cases
 from checks.sweep.claims import claim_case
@@ -23,7 +23,12 @@ def verdict_on(name):
     return Result.from_json(found)
 
 
-@pytest.mark.parametrize("name", BY_NAME)
+def marked(name):
+    cheap = name in STATEMENTS or name.startswith("one-round")
+    return pytest.param(name, marks=() if cheap else pytest.mark.slow)
+
+
+@pytest.mark.parametrize("name", [marked(name) for name in BY_NAME])
 def test_claim(name):
     result = verdict_on(name)
     assert result.as_expected, f"{result.verdict}: {result.message} {result.witness}"
@@ -34,6 +39,7 @@ def test_claim(name):
         assert result.confirmed == "ball", "an erratum needs a witness in interval arithmetic"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.environ.get("UNIGRAD_DATA"), reason="UNIGRAD_DATA is not set")
 @pytest.mark.parametrize("data", ["svmguide1", "ijcnn1", "skin"])
 @pytest.mark.parametrize("label", ["thm:unigrad-correct-1grad", "thm:unigrad-bregman-1grad"])

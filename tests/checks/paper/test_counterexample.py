@@ -144,6 +144,7 @@ def test_the_lull_is_a_game_that_meets_assumption_6():
         assert np.all(change(g) <= change(trace.decisions) + change(ys) + 1e-12)
 
 
+@pytest.mark.slow
 def test_a_played_witness_replays_and_spares_the_centred_learner(tmp_path):
     result = verify(BY_NAME["thm:unigrad-correct"], witnesses=tmp_path)
     (path,) = tmp_path.iterdir()

@@ -1,7 +1,7 @@
 import pytest
 
-from benchmarks.mutants import catcher, plant
-from benchmarks.planted import BUGS
+from tests.corpus.mutants import catcher, plant
+from tests.corpus.planted import BUGS
 
 
 @pytest.mark.parametrize("bug", BUGS, ids=lambda bug: bug.name)
@@ -12,6 +12,7 @@ def test_each_bug_still_fits_the_source(bug, tmp_path):
     compile(planted, bug.file, "exec")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["newton: Euclidean projection", "base: clock one round late"])
 def test_the_claims_catch_a_planted_bug(name):
     bug = next(bug for bug in BUGS if bug.name == name)

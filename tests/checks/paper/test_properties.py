@@ -52,6 +52,7 @@ def test_the_steps_hold_on_drawn_losses(claim):
     assert_on_instances(claim, cases=30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUGS)
 def test_a_planted_bug_is_found_and_shrunk_to_a_few_rounds(name, monkeypatch):
     with pytest.raises(AssertionError, match="with T = ") as failure:

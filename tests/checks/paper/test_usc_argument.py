@@ -1,4 +1,19 @@
-"""The steps of the argument in docs/adversaries.md on why `usc` is hard to tell from `bregman`."""
+"""Why `usc` is hard to tell from `bregman`. The tests check steps 1 and 2 on recorded runs.
+
+On linear losses with V_T = O(1), the regret of `usc` is at most of order T^⅓, up to log log T. Let
+r be the mixture's regret to the convex base learner in a round, with positive part r⁺ and negative
+part r⁻. That learner's step size η stays above a constant.
+
+1. Its decision is a projection of its x̂. So no point beats it, on the last gradient, by more than
+   D‖x − x̂‖/η. Hence r⁻ ≤ D‖x − x̂‖/η + D‖g_t − g_{t−1}‖.
+2. Its own regret is at most O(1) − P, with P = Σ‖x − x̂‖²/(2η). By step 1, Σ(r⁻)² = O(1 + P), and
+   so Σr⁻ = O(√(T(1 + P))).
+3. Since r⁺ ≤ GD, Σ(r⁺)² ≤ GD(Σr + Σr⁻). Prod gives Σr = O(√(1 + Σr²)), so Σr = O(1 + √P + √(Σr⁻)).
+4. The regret is therefore O(1 + √P + (T(1 + P))^¼) − P, which is largest at P of order T^⅓.
+
+So a sequence that gives `usc` a regret of M must let the mixture gain about M² on the convex
+learner, and lose it all again. The argument does not show that there is such a sequence.
+"""
 
 import numpy as np
 import pytest

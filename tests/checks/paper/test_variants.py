@@ -141,6 +141,7 @@ def test_a_learner_that_shows_no_parts_gets_the_bounds_and_rates():
     assert verify(one(f"{THEOREM}/convex", lambda domain: Still(domain))).verdict == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "label"), BOUNDED.items())
 def test_the_papers_own_methods_meet_what_their_proofs_need(method, label):
     found = claims(f"{label}/step", method=method)
@@ -149,6 +150,7 @@ def test_the_papers_own_methods_meet_what_their_proofs_need(method, label):
         assert_as_expected(claim)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["base/convex", "base/one-round", "surrogates", "meta/one-round"])
 def test_added_and_reordered_base_learners_owe_nothing(name):
     def bases(X, bank):
@@ -157,6 +159,7 @@ def test_added_and_reordered_base_learners_owe_nothing(name):
     assert step(name, changed(bases=bases)) == "holds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("which", ["on_strong", "on_exp"])
 @pytest.mark.parametrize(("c", "verdict"), [(-0.25, "refuted"), (0, "refuted"), (0.25, "holds")])
 def test_a_wrong_surrogate_is_named(which, c, verdict):
@@ -165,6 +168,7 @@ def test_a_wrong_surrogate_is_named(which, c, verdict):
     assert step("base/one-round", factory) == step("meta/one-round", factory) == "holds"
 
 
+@pytest.mark.slow
 def test_a_meta_learner_that_never_learns_is_named_and_its_witness_needs_that_learner(tmp_path):
     claim = one(f"{THEOREM}/step/meta", changed(meta=Uniform))
     with pytest.raises(AssertionError, match=r"(?s)step/meta: refuted.*Lemma 8"):
@@ -174,6 +178,7 @@ def test_a_meta_learner_that_never_learns_is_named_and_its_witness_needs_that_le
     assert not replay(witness, [one(claim.name, "bregman++")]).violated
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["convex", "strongly-convex", "exp-concave"])
 def test_a_kind_that_is_missing_or_does_not_learn_fails_its_class(kind):
     missing = changed(bases=lambda X, bank: [b for b in bank if b.kind != kind])
@@ -190,6 +195,7 @@ def test_a_learner_that_leaves_the_domain_does_not_pass():
     assert result.verdict == "inconclusive" and "outside" in result.message
 
 
+@pytest.mark.slow
 def test_a_learner_is_held_to_the_theorems_constants_and_not_to_its_own():
     assert verify(one(f"{THEOREM}/convex", changed(kappa=1e9))).verdict == "refuted"
     assert verify(one("lem:convex-base", "oogd")).verdict == "holds"

@@ -95,6 +95,7 @@ def test_a_searched_bound_refutes_a_learner_that_stays_put(name, monkeypatch):
     assert found.lhs > found.rhs
 
 
+@pytest.mark.slow
 def test_a_witness_of_the_search_replays(tmp_path, monkeypatch):
     make = unigrad.make
     slow = {"step_scale": 1e-9, "lambda_unit": 1e12, "alpha_unit": 1e12}

@@ -40,6 +40,7 @@ def verdicts(results):
     return [result["verdict"] for result in results]
 
 
+@pytest.mark.slow
 def test_results_are_those_of_verify_for_any_workers_and_after_resuming(project):
     first, resumed, parallel, direct, order = project.run(
         VERIFY + "go(); go(resume=True); go(jobs=2, resume=False, witnesses=None)\n"
@@ -58,6 +59,7 @@ def test_results_are_those_of_verify_for_any_workers_and_after_resuming(project)
     assert len(list((project.folder / "found").iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_a_change_of_data_claim_seed_or_witness_is_noticed(project):
     before, data, seed, witness, helper = project.run(
         VERIFY + "import functools; go = functools.partial(go, resume=True); go()\n"

@@ -10,9 +10,11 @@ import pytest
 
 from checks.sweep import Case, SweepError, cluster, run_cases
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("distributed")
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "sweeps.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs/reference/commands.md").read_text("utf-8")
 
 
 def recipe(command):

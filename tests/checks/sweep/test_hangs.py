@@ -31,6 +31,7 @@ def slow(x):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "message"),
     [

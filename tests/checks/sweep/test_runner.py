@@ -8,6 +8,7 @@ from checks.sweep import Case, run_cases
 from checks.sweep.store import remember
 
 
+@pytest.mark.slow
 def test_results_are_in_order_and_the_same_for_any_number_of_workers(project):
     one, two, stored, seen = project.run("""
         cases, seen = [work(n) for n in (3, 1, 2, 1, 0)], []
@@ -33,6 +34,7 @@ def is_gone(process):
         return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "interrupt",
     [lambda pid: os.killpg(pid, signal.SIGINT), lambda pid: os.kill(pid, signal.SIGKILL)],
@@ -61,6 +63,7 @@ def test_an_interrupted_sweep_leaves_no_workers_and_resumes(project, interrupt):
     assert sorted(name for name, _ in project.calls()[4:-5]) == ["2", "3", "4"]
 
 
+@pytest.mark.slow
 def test_a_lost_worker_is_replaced(project):
     survived, plain = project.run("""
         show(run_cases([work(0), work(1, fatal="died"), work(2)], jobs=2))
@@ -69,6 +72,7 @@ def test_a_lost_worker_is_replaced(project):
     assert survived == plain and (project.folder / "died").exists()
 
 
+@pytest.mark.slow
 def test_a_case_that_always_kills_its_worker_is_named(project):
     errors = project.error('run_cases([work(7), work(8, fatal="always")], jobs=2)')
     assert "jobs:work(n=8, fatal='always') ended its process" in errors and "n=7" not in errors
@@ -84,6 +88,7 @@ def test_an_error_names_its_case_and_keeps_what_finished(project):
 READ = 'show(run_cases([Case("jobs:read", {"path": "input"}, ("input",))]))'
 
 
+@pytest.mark.slow
 def test_a_stored_case_is_reused_only_while_nothing_has_changed(project):
     def runs_after_appending_to(name):
         (project.folder / name).parent.mkdir(exist_ok=True)
@@ -103,6 +108,7 @@ def test_a_stored_case_is_reused_only_while_nothing_has_changed(project):
         assert runs_after_appending_to(name), name
 
 
+@pytest.mark.slow
 def test_a_library_upgrade_or_a_damaged_file_means_running_again(project):
     (project.folder / "input").write_text("text")
     project.run(READ)
@@ -119,6 +125,7 @@ def test_a_library_upgrade_or_a_damaged_file_means_running_again(project):
         assert len(project.calls()) == calls
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", ["changing", "reports.changing"])
 def test_code_edited_after_it_was_imported_is_not_run_stale(project, module):
     path = module.replace(".", "/") + ".py"
@@ -156,6 +163,7 @@ def test_stored_results_are_closed_to_other_users(tmp_path, monkeypatch):
     assert [path.stat().st_mode & 0o077 for path in tmp_path.rglob("*")] == [0, 0]
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_costs_only_the_resuming(project):
     project.environment["UNIGRAD_CACHE"] = str(project.folder / "jobs.py" / "cache")
     sweeps = project.start("""

@@ -45,6 +45,7 @@ def squares(project):
     return sweep
 
 
+@pytest.mark.slow
 def test_work_is_done_once_until_it_is_asked_for_afresh_or_the_code_changes(project, squares):
     assert squares("ab") == [2, 3]
     assert squares("cd", apart=True) == []
@@ -53,6 +54,7 @@ def test_work_is_done_once_until_it_is_asked_for_afresh_or_the_code_changes(proj
     assert squares("ab") == [2, 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theirs", [{"module": "mine"}, {"complete": False}], ids=str)
 def test_a_users_case_neither_gives_nor_takes(squares, theirs):
     assert squares("ab", **theirs) == [2, 3, 2, 3]
@@ -87,6 +89,7 @@ def test_a_violation_is_confirmed_by_runs_of_its_own():
         assert verify(fickle).verdict == "inconclusive"
 
 
+@pytest.mark.slow
 def test_shared_measurements_are_those_that_each_claim_would_make():
     # Each differs from an earlier one in one thing, which in the last three does not matter.
     ogd, smooth = Player("ogd"), Player("bregman++")
@@ -134,6 +137,7 @@ def test_shared_measurements_are_those_that_each_claim_would_make():
     assert len(measurements) == len(asked) - 4 and len(kept) > len(measurements)
 
 
+@pytest.mark.slow
 def test_curves_that_share_their_sequences_are_the_same_as_alone():
     arenas = [Arena(Ball(2), kind) for kind in CLASSES]
     arenas += [Arena(Ball(2), "strongly-convex", curvature=0.1), Arena(Ball(2, 0.5))]

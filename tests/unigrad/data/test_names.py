@@ -55,6 +55,7 @@ def test_a_path_that_is_no_file_is_refused(tmp_path):
         paper_files(tmp_path / "missing")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["svmguide1", "ijcnn1", "skin"])
 def test_the_papers_data_agree_with_another_reader(name):
     folder = os.environ.get("UNIGRAD_DATA")

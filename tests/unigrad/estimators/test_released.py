@@ -8,7 +8,7 @@ import pytest
 from sklearn.base import clone
 
 import unigrad
-from benchmarks.estimators import by_rows, streams
+from tests.corpus.progressive import by_rows, streams
 from unigrad.estimators import UniGradClassifier, UniGradRegressor
 
 STORED = Path(__file__).parents[1] / "stored/estimators-3e69d87.pickle"

@@ -36,6 +36,7 @@ def filled(tmp_path_factory):
     return cache
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[:999] + bytes(64) + b[1063:]],
@@ -50,6 +51,7 @@ def test_a_damaged_file_is_compiled_again(filled, damage, tmp_path):
     assert loss(cache) == (RIGHT, "")
 
 
+@pytest.mark.slow
 def test_code_that_others_could_have_written_is_not_loaded(filled, tmp_path):
     assert not any(p.stat().st_mode & 0o077 for p in filled.rglob("*") if p.suffix != ".lock")
     cache = shutil.copytree(filled, tmp_path / "cache")
@@ -61,6 +63,7 @@ def test_code_that_others_could_have_written_is_not_loaded(filled, tmp_path):
     assert out == RIGHT and COMPILING in said and "open to other users" in said
 
 
+@pytest.mark.slow
 def test_without_a_writable_folder_it_says_so_once_and_never_runs_old_code(tmp_path):
     shutil.copytree(ROOT / "unigrad", tmp_path / "unigrad", ignore=shutil.ignore_patterns("__py*"))
     (blocked := tmp_path / "file").touch()
@@ -75,6 +78,7 @@ def test_without_a_writable_folder_it_says_so_once_and_never_runs_old_code(tmp_p
     assert loss(blocked / "cache", tmp_path, **nowhere)[0] == "50.0\n"
 
 
+@pytest.mark.slow
 def test_a_change_in_a_rule_of_another_file_is_compiled_again(filled, tmp_path):
     shutil.copytree(ROOT / "unigrad", tmp_path / "unigrad", ignore=shutil.ignore_patterns("__py*"))
     cache = shutil.copytree(filled, tmp_path / "cache")
@@ -95,6 +99,7 @@ def test_a_user_without_a_home_has_no_cache(monkeypatch):
         cache_folder().mkdir(parents=True)
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing_and_unpickles_nothing(tmp_path):
     code = (
         "import pickle, unigrad\n"

@@ -87,6 +87,7 @@ def by_descent_alone(region, metrics, points):
     faces._by_descent(region, metrics, 0, points[0], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "domain", [unigrad.Box([0, -1, 2, 0, 0], [1, 1, 2, 3, 1]), unigrad.Simplex(5)]
 )

@@ -67,6 +67,7 @@ def built_in(order):
     return found
 
 
+@pytest.mark.slow
 def test_two_orders_of_compiling_give_the_same_code_and_the_same_bits(tmp_path):
     orders = [
         ["learner", "loop", "loss", "experts"],

@@ -50,6 +50,7 @@ def test_the_regrets_on_svmguide1_match_an_independent_implementation(loss):
     assert best.gap < 0.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", LOSSES)
 @pytest.mark.parametrize("data", ["svmguide1", "ijcnn1", "skin"])
 def test_every_method_runs_on_every_pair_of_data_and_loss(data, loss):

@@ -81,7 +81,7 @@ def bank_width(descent: int, newton: int, dim: int) -> int:
 def new_bank(
     members: Sequence[Seat], region: Region, variation_floor: float, width: int
 ) -> BankLanes:
-    """Every learner at the centre of the domain, with a first hint of 0."""
+    """Every learner at the centre of the domain, with a first optimism of 0."""
     order: list[int] = []
     seat, starts = np.zeros(len(members), dtype=np.int64), []
     for newton in (False, True):

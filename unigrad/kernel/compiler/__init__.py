@@ -1,4 +1,4 @@
-"""How the update rules become machine code. It is internal: see `docs/architecture.md`."""
+"""How the update rules become machine code. It is internal: see `CONTRIBUTING.md`."""
 
 from unigrad.kernel.compiler.rules import bound, compiled, entry, inlined, vectorised  # noqa: F401
 from unigrad.kernel.compiler.states import Stack, State, flat, stack  # noqa: F401

@@ -24,13 +24,13 @@ _GROUP = 6
 
 
 class MoMLanes(State):
-    """The middle learners share one row of losses and hints, or have a row each."""
+    """The middle learners share one row of losses and optimism, or have a row each."""
 
     experts: int  # N, of each middle learner
     bias: float  # the 16 in b = 16 ε (ℓ − m)²
     top_rate: Array  # ε_j, for each of the M middle learners
     top_log_anchor: Array  # log q̂_t
-    top_correction: Array  # added to both the hint and the loss of this round
+    top_correction: Array  # added to both the optimism and the loss of this round
     top_hint: Array  # m_top
     top_loss: Array  # ℓ_top
     top_weight: Array  # q_t

@@ -9,7 +9,6 @@ import pytest
 import z3
 from scipy import special, stats
 
-from benchmarks.proofs import provers_alone
 from checks import About, Inequality, Integer, Real, Reals, Size, assume, claim, verify
 from checks.engine.judge import quietly
 from checks.engine.proofs import attempts
@@ -18,6 +17,7 @@ from checks.engine.proofs.tactics.strategy import Prover
 from checks.engine.proofs.translation import symbols, tracing
 from checks.engine.proofs.translation.symbols import Symbol
 from checks.engine.search.ledger import Ledger
+from tests.corpus.proving import provers_alone
 
 POSITIVE = Real(0, inf, open=True)
 DIFFERS = "does not give on symbols what it gives on floats"

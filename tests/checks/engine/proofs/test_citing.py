@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from benchmarks.proofs import provers_alone
 from checks import (
     Built,
     Choice,
@@ -24,6 +23,7 @@ from checks import (
 )
 from checks.engine.proofs import derivation
 from tests.checks.engine.proofs import algorithms
+from tests.corpus.proving import provers_alone
 
 T, N, d = Size(1), Size(1), Size(1)
 ANY = Real(-inf, inf)

@@ -92,6 +92,7 @@ def test_false_claims_are_not_proved(name):
     assert proof_of(FALSE[name], x=UNIT) is None
 
 
+@pytest.mark.slow
 def test_random_formulas_are_never_proved_against_a_grid():
     rng = np.random.default_rng(0)
     steps = [

@@ -8,8 +8,6 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from benchmarks.proofs import just_false, provers_alone
-from benchmarks.textbook_lemmas import LEMMAS
 from checks import (
     About,
     Choice,
@@ -29,6 +27,8 @@ from checks import (
 )
 from checks.paper import CLAIMS
 from tests.checks.engine.proofs.random_formulas import on_arrays, on_scalars
+from tests.corpus.proving import just_false, provers_alone
+from tests.corpus.textbook_lemmas import LEMMAS
 
 T, d = Size(1), Size(1)
 TERMS, VECTOR, POSITIVE = Reals(T, 0, 1), Reals(d), Real(0, inf, open=True)
@@ -47,6 +47,7 @@ SAMPLE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLE)
 def test_a_sharp_lemma_is_proved_and_not_beyond(name):
     proved, account, _ = provers_alone(LEMMAS[name](1))
@@ -204,6 +205,7 @@ TRUE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRUE)
 def test_a_true_claim_is_proved(name):
     function, inputs = TRUE[name]
@@ -217,6 +219,7 @@ def test_random_formulas_are_not_proved_below_their_maximum():
         assert not provers_alone(bounded(largest - 1e-7 * max(1, abs(largest)))).proof
 
 
+@pytest.mark.slow
 def test_random_sums_that_a_case_violates_are_not_proved():
     proofs = 0
     for seed in range(40):

@@ -6,8 +6,6 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from benchmarks import classical, later_theorems
-from benchmarks.proofs import claims_of, just_false, provers_alone
 from checks import (
     About,
     Convex,
@@ -27,6 +25,8 @@ from checks import (
 )
 from checks.engine.inputs.sets import OneSet
 from tests.checks.engine.proofs import algorithms
+from tests.corpus import classical, later_theorems
+from tests.corpus.proving import claims_of, just_false, provers_alone
 
 d, T = Size(1), Size(1)
 BEYOND_THE_ENGINE = ("kt/round", "kt/wealth", "kt/regret", "ader/regret")
@@ -38,12 +38,14 @@ TRUE = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("true", TRUE, ids=str)
 def test_it_is_proved(true):
     result = prove(true)
     assert result.verdict == "proved", result.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("true", [algorithms.descent, library.abel, library.projection], ids=str)
 def test_a_twin_that_is_false_by_a_little_is_not_proved(true):
     assert not provers_alone(just_false(true)).proof
@@ -101,6 +103,7 @@ def test_the_sets_of_the_search_project_as_a_solver_does(shape, metric):
         assert found == pytest.approx(x.value + centre, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_the_search_breaks_a_wrong_rate_at_a_long_horizon():
     @claim(
         "logarithmic", About(prove=False), X=ConvexSet(d, diameter=2), g=InBall((T, d)), v=Reals(d)
@@ -165,6 +168,7 @@ def with_roots(equation, bound):
     return claim("roots", About(cases=(50, 50), prove=True), a=Reals(T, 1, 4))(roots)
 
 
+@pytest.mark.slow
 def test_a_proof_covers_each_root_and_not_only_the_one_that_the_search_finds():
     of_both = with_roots(lambda z, a: z * z - a, lambda x, a: Inequality(x * x, a + 1))
     of_one = with_roots(lambda z, a: z * z - a, lambda x, a: Inequality(0, x))
@@ -189,6 +193,7 @@ def test_the_parts_of_a_nested_state_are_kept_apart(most, verdict):
     assert prove(claim("nested", a=Reals(T, 0, 1))(nested)).verdict == verdict
 
 
+@pytest.mark.slow
 def test_floats_that_cannot_invert_a_matrix_far_out_do_not_cost_a_proof():
     assert verify(library.elliptical_potential).verdict == "proved"
 

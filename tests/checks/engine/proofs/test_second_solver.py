@@ -7,13 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import classical
-from benchmarks.textbook_lemmas import LEMMAS
 from checks import library
 from checks.engine.judge import quietly
 from checks.engine.proofs import derivation
 from checks.engine.proofs.account import made_from
 from checks.engine.proofs.kernel.oracle import LINEAR, POLYNOMIAL, Question
+from tests.corpus import classical
+from tests.corpus.textbook_lemmas import LEMMAS
+
+pytestmark = pytest.mark.slow
 
 CLAIMS = [
     *(

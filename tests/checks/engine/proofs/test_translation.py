@@ -14,11 +14,11 @@ from math import inf
 import numpy as np
 import pytest
 
-from benchmarks import false_claims
-from benchmarks.false_claims.claims import TRAPS
-from benchmarks.proofs import provers_alone
 from checks import Convex, Inequality, Integer, Reals, Size, assume, claim, verify
 from checks.engine.proofs.comparison.agreement import Agreement
+from tests.corpus import false_claims
+from tests.corpus.false_claims.claims import TRAPS
+from tests.corpus.proving import provers_alone
 
 ROUNDS = {"T": Integer(1, inf)}
 PAIR = ROUNDS | {"g": Reals(2, 0, 1)}
@@ -267,6 +267,7 @@ def test_a_property_gives_no_witness_by_its_rounding():
     assert verify(made).verdict == "proved"
 
 
+@pytest.mark.slow
 def test_random_programs_that_are_false_far_out_are_not_proved(tmp_path):
     verdicts = {"false": [], "true": []}
     for number, case in enumerate(itertools.islice(false_claims.cases(1, 2), 24)):
@@ -277,6 +278,7 @@ def test_random_programs_that_are_false_far_out_are_not_proved(tmp_path):
     assert verdicts["true"].count("proved") >= 6
 
 
+@pytest.mark.slow
 def test_no_rule_of_the_fuzzer_is_translated_wrongly(tmp_path):
     for number, case in enumerate(itertools.islice(false_claims.cases(0, 0), len(TRAPS))):
         found = false_claims.ask(case.false, case.near, tmp_path / f"rule_{number}.py")

@@ -6,7 +6,6 @@ from math import inf
 import numpy as np
 import pytest
 
-from benchmarks.wrong_rates import TWINS, development, held_out  # noqa: F401
 from checks import (
     About,
     Inequality,
@@ -21,12 +20,14 @@ from checks import (
     verify,
 )
 from checks.engine.search.far.trend import limit_of, passes_one, rising_rungs
+from tests.corpus.wrong_rates import TWINS, development, held_out  # noqa: F401
 
 
 def searched(function, **inputs):
     return verify(claim("c", About(prove=False), **inputs)(function))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

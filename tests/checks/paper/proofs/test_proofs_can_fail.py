@@ -88,6 +88,7 @@ IN_A_LEMMA = [
 ]
 
 
+@pytest.mark.slow
 def test_theorem_4_needs_each_part(again, monkeypatch):
     """It is one test, so that one process proves the lemmas."""
     for name, change, lost, where in IN_THE_ENSEMBLE:
