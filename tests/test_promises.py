@@ -20,9 +20,8 @@ SOURCES = [
 
 
 def listed():
-    rows = re.findall(
-        r"^\| `([\w.]+)` \| (.*?) \|", (ROOT / "docs/reference/python.md").read_text("utf-8"), re.M
-    )
+    table = (ROOT / "docs/reference/python.md").read_text("utf-8").partition("\n## ")[0]
+    rows = re.findall(r"^\| `([\w.]+)` \| (.*?) \|", table, re.M)
     return {(module, name) for module, names in rows for name in re.findall(r"`(\w+)`", names)}
 
 
