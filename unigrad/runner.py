@@ -48,6 +48,7 @@ def run(
         raise ValueError(f"losses must come from unigrad.losses, not be a {type(losses).__name__}.")
     if record not in (True, False, "totals"):
         raise ValueError(f"record must be True, False or 'totals', not {record!r}.")
+    record = record if isinstance(record, str) else bool(record)  # 1 and np.True_ are not `True`
     if progress is not None and not callable(progress):
         raise ValueError(f"progress must be a function of the rounds done, not {progress!r}.")
     if not all(callable(getattr(learner, name, None)) for name in ("predict", "update")):

@@ -223,3 +223,10 @@ def test_a_trace_becomes_a_frame():
 def test_bad_arguments_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call(some_losses("linear", 5))
+
+
+@pytest.mark.parametrize("engine", ["numpy", "compiled"])
+@pytest.mark.parametrize("record", [1, np.True_])
+def test_what_equals_true_records(record, engine):
+    learner = unigrad.make("ogd", unigrad.Ball(2), lipschitz=2, engine=engine)
+    assert run(learner, Linear(np.ones((5, 2))), record=record).record.weights.shape == (5, 1)
