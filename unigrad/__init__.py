@@ -1,9 +1,10 @@
 """The UniGrad methods for universal online convex optimization."""
 
 from unigrad import base, losses, meta, surrogates
-from unigrad.comparator import Best, SolverError, best_fixed, best_prefixes
+from unigrad.comparator import Best, best_fixed, best_prefixes
 from unigrad.data import DataError, Dataset, read_data
 from unigrad.domains import Ball, Box, ConvexDomain, Domain, Simplex
+from unigrad.domains.domain import SolverError
 from unigrad.ensemble import Ensemble, OnlineLearner
 from unigrad.learner import Learner, make
 from unigrad.methods.catalogue import METHODS

@@ -14,8 +14,7 @@ from unigrad import arguments
 from unigrad import loss_table as links
 from unigrad.arrays import Array
 from unigrad.domains import Ball, Box, Domain, Simplex
-from unigrad.domains.domain import OWN_ACCURACY
-from unigrad.domains.domain import SolverError as SolverError
+from unigrad.domains.domain import OWN_ACCURACY, SolverError
 from unigrad.loss_table import Table, link_slope
 
 # Gaps as shares of G·D·T: one that ends the search, and one beyond which no answer is given.

@@ -155,7 +155,7 @@ def correct_sea(G: Any, D: Any, L: Any, largest: Largest = max) -> Constants:
     return Constants(kappa, surrogate=0.5, c0=c0, gamma_top=top, gamma_mid=mid, centred=True)
 
 
-def c31(G: Any, Z: Any, root_two: Any = 2**0.5) -> Any:
+def c31(G: Any, Z: Any, root_two: Any) -> Any:
     """C₃₁, which equals C₃₂ because both players have the same Z."""
     return (32 + 64 * G**2) / Z + 32 / Z + 20 * root_two
 

@@ -1,4 +1,4 @@
-"""Opens what releases 0.1.0 and 0.2.0 stored, for `load` alone.
+"""Opens pickles, and what releases 0.1.0 and 0.2.0 stored, for `load` alone.
 
 A pickle is read as data. Each class or function that it names gets a stand-in, which only keeps
 what it is given, and our own code builds the objects from those.
