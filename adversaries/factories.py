@@ -19,7 +19,7 @@ def learner_factory(
     learner: Any, arena: Arena, rounds: int, preset: str, smoothness: float | None = None
 ) -> NewLearner:
     """Learners that are told the arena's constants. For `file.py:factory`, this runs the file."""
-    return factory_of(learner, preset, smoothness)(arena, rounds)
+    return factory_of(learner, preset)(arena, rounds, smoothness)
 
 
 def name_of(learner: Any) -> str:
@@ -46,13 +46,11 @@ def needs_arguments(learner: Any) -> bool:
     return False
 
 
-def factory_of(
-    learner: Any, preset: str, smoothness: float | None = None
-) -> Callable[..., NewLearner]:
+def factory_of(learner: Any, preset: str) -> Callable[..., NewLearner]:
     """From a problem and a horizon to its learners. `learner` may also be the factory itself.
 
-    They are told `smoothness`, if given, in place of the problem's. What makes them needs no
-    argument, and takes a keyword seed if the factory does.
+    A third argument is a smoothness that they are told in place of the problem's. What makes them
+    needs no argument, and takes a keyword seed if the factory does.
     """
     if not (isinstance(learner, str) or callable(learner)):
         raise ValueError(f"Give a method's name, file.py:factory or a function, not {learner!r}.")
@@ -62,7 +60,7 @@ def factory_of(
     factory = learner if callable(learner) else _load(name) if names_a_file(name) else None
 
     def for_problem(
-        problem: Arena | Instance, rounds: int, smoothness: float | None = smoothness
+        problem: Arena | Instance, rounds: int, smoothness: float | None = None
     ) -> NewLearner:
         offered: dict[str, Any] = {
             "domain": problem.domain,

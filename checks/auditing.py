@@ -98,7 +98,7 @@ def regret_claim(
     'refuted'
     """
     from adversaries import Arena
-    from adversaries.factories import factory_of
+    from adversaries.factories import learner_factory
     from adversaries.search.scoring import Scorer
     from adversaries.search.stages import FEWEST
     from adversaries.search.worst import checked
@@ -114,9 +114,9 @@ def regret_claim(
     if evaluations is not None:
         arguments.count("evaluations", evaluations, least=FEWEST)
     rules: dict[str, Any] = {"timeout": timeout, "unconstrained": unconstrained}
-    plain = Scorer(factory_of(learner, "theory")(arena, rounds), arena, score, **rules)
+    plain = Scorer(learner_factory(learner, arena, rounds, "theory"), arena, score, **rules)
     attack = RegretAttack(plain, bound, rounds, variation, evaluations)
     if PRINTED in presets_of(str(learner)):
-        printed = Scorer(factory_of(learner, PRINTED)(arena, rounds), arena, score, **rules)
+        printed = Scorer(learner_factory(learner, arena, rounds, PRINTED), arena, score, **rules)
         attack = replace(attack, printed=printed)
     return RegretClaim(name, about or About(), attack)

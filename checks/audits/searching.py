@@ -4,14 +4,16 @@ A short search cannot tell a large constant from a wrong rate. So it only propos
 is then made longer and judged like any other family.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adversaries import Arena, Instance
+from adversaries import Instance
 from adversaries.search.objective import Broken, Objective
 from adversaries.search.scoring import Scorer
 from adversaries.search.stages import search
-from checks.rates.battery import Bout, Family, Setup
+from checks.rates.battery import Family, Setup, family_of
 from checks.rates.measuring import Subject, arena_of
 from unigrad import OnlineLearner, arguments
 from unigrad.arrays import Array
@@ -54,13 +56,10 @@ def family_from(name: str, signal: ArrayLike) -> Family:
     if len(short) != 2**first or len(short) > max(HORIZONS):
         raise ValueError(f"A search finds no signal of {len(short):,} rounds.")
 
-    def longer(arena: Arena, size: int) -> Instance:
-        times = size // len(short)
+    def longer(s: Setup) -> Instance:
+        times = s.size // len(short)
         if name.endswith("repeated"):
-            return arena.instance(name, np.tile(short, (times, 1)))
-        return arena.instance(name, np.repeat(short, times, axis=0))
+            return s.arena.instance(name, np.tile(short, (times, 1)))
+        return s.arena.instance(name, np.repeat(short, times, axis=0))
 
-    def bouts(s: Setup) -> list[Bout]:
-        return [Bout(longer(s.arena, s.size), s.size)]
-
-    return Family(name, "T", first, max(13, first + 5), bouts, searched=True)
+    return replace(family_of(name, "T", first, max(13, first + 5), longer), searched=True)

@@ -18,7 +18,7 @@ from adversaries.arena import curvature_for
 from adversaries.sequences import separators
 from adversaries.sequences.lower_bounds import forcing_signal
 from adversaries.sequences.lull import lull_then_strike
-from checks.rates.curves import Player, best_and_dial
+from checks.rates.curves import Player, best_and_dial, calmed
 from unigrad import Ball, OnlineLearner
 from unigrad.arrays import Array
 from unigrad.base.bank import CONVEX, EXP_CONCAVE, STRONGLY_CONVEX
@@ -117,14 +117,7 @@ def _duel(s: Setup, rounds: int, horizon: int) -> Array:
 
 
 def _then_calm(arena: Arena, name: str, hard: Array, horizon: int) -> list[Bout]:
-    """Hard rounds, and then ones that give no regret back.
-
-    On curved losses the mean signal keeps the best point in place. Zero losses do that for the
-    convex class, where one stands for all.
-    """
-    rest = np.tile(hard.mean(axis=0), (horizon - len(hard), 1))
-    signal = np.vstack([hard, 0 * rest[:1] if arena.kind == CONVEX else rest])
-    return [Bout(arena.instance(name, signal), horizon)]
+    return [Bout(arena.instance(name, calmed(arena, hard, horizon)), horizon)]
 
 
 def _noise(arena: Arena, level: int) -> float:

@@ -15,7 +15,7 @@ import numpy as np
 import unigrad
 from adversaries import Arena, Instance, Sea, small_loss, small_variance
 from adversaries.arena import curvature_for
-from adversaries.factories import factory_of
+from adversaries.factories import learner_factory
 from adversaries.randomness import with_seed
 from adversaries.sequences.families import shaped_signal
 from adversaries.sequences.opponents import duel_signal
@@ -72,7 +72,7 @@ def _new(
 ) -> OnlineLearner:
     if isinstance(player, Player):
         return player.new(arena, rounds, smoothness)
-    return with_seed(factory_of(player, "theory", smoothness)(arena, rounds), seed)()
+    return with_seed(learner_factory(player, arena, rounds, "theory", smoothness), seed)()
 
 
 @dataclass(frozen=True)
@@ -198,6 +198,16 @@ def best_and_dial(losses: Losses, arena: Arena, dial: str) -> list[float]:
     return [best, (losses.variance if dial == "variance" else losses.variation)(domain).upper]
 
 
+def calmed(arena: Arena, hard: Array, horizon: int) -> Array:
+    """The signal of `hard` rounds, and then of ones that give no regret back.
+
+    On curved losses the mean signal keeps the best point in place. Zero losses do that for the
+    convex class, where one stands for all.
+    """
+    rest = np.tile(hard.mean(axis=0), (horizon - len(hard), 1))
+    return np.vstack([hard, 0 * rest[:1] if arena.kind == CONVEX else rest])
+
+
 def _family(
     arena: Arena, dial: str, n: int, T: int, seed: int, game: Array, steady: bool
 ) -> Iterator[tuple[str, Losses]]:
@@ -206,10 +216,7 @@ def _family(
     for name, hard in [("duel", game[:n]), ("alternating", alternating)][
         : 1 if dial == "sea" else 2
     ]:
-        # The other rounds must not give the regret back. Zero losses do that for the convex class,
-        # where one stands for all. On curved losses the mean signal keeps the comparator in place.
-        rest = np.tile(hard.mean(axis=0), (T - n, 1))
-        yield name, arena.losses(np.vstack([hard, 0 * rest[:1] if arena.kind == CONVEX else rest]))
+        yield name, arena.losses(calmed(arena, hard, T))
     if arena.kind == EXP_CONCAVE and dial == "variation":
         # Along one line a squared loss is strongly convex. In turn along each, it costs d log n.
         t, count = np.arange(T), len(arena.directions)

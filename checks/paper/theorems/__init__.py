@@ -1,1 +1,1 @@
-"""The theorems themselves: their explicit bounds and their rates of growth."""
+"""The theorems themselves: their explicit bounds, and the counterexample to some as printed."""
