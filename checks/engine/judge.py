@@ -16,7 +16,7 @@ from checks.engine.claims import Claim
 from checks.engine.inequality import Mistake, Rejected, Undecided, as_inequalities
 from checks.engine.inputs.scalars import Draws
 from checks.engine.margins import Entry, Outcome, Reading, read
-from checks.engine.opinion import OPERATIONS, FailsExactly, SecondOpinion, Unavailable, Values
+from checks.engine.opinion import FailsExactly, SecondOpinion, Unavailable, Values
 from checks.engine.progress import noted
 from checks.engine.quiet import HEARD
 from checks.engine.quiet import quietly as quietly
@@ -216,7 +216,7 @@ class Judge:
         if self._refusals >= 3:
             raise Unavailable(self._refusal)
         try:
-            outcome = self.opinion.on(values, returned, OPERATIONS)
+            outcome = self.opinion.on(values, returned)
         except FailsExactly:
             raise
         except Unavailable as why:

@@ -97,13 +97,13 @@ class SecondOpinion:
         self.partial = not has_source(claim.function)
         """Without the source, arithmetic that no input takes part in is still done in floats."""
 
-    def on(self, values: Values, floats: Any, operations: int = OPERATIONS) -> Outcome:
+    def on(self, values: Values, floats: Any) -> Outcome:
         """The outcome of a case. `floats` is what the function returned, or None if it failed."""
         try:
-            entries = self._settled(values, operations)
+            entries = self._settled(values)
         except (Rejected, Undecided, ArithmeticError, ValueError) as ending:
             if floats is not None:
-                self._require_same_function(values, floats, operations)
+                self._require_same_function(values, floats, OPERATIONS)
             if isinstance(ending, Rejected):
                 return Outcome("rejected")
             if floats is None:
@@ -113,13 +113,13 @@ class SecondOpinion:
         except Unsettled as why:
             return Outcome("doubtful", detail=f"{why}, even with {PRECISIONS[-1]:,} bits")
         if not _agree(entries, floats):
-            self._require_same_function(values, floats, operations)
-        outcome = self._outcome(values, entries, operations)
+            self._require_same_function(values, floats, OPERATIONS)
+        outcome = self._outcome(values, entries)
         if outcome.status == "violated" and not (self._followed or self.partial):
             # Once is enough to see whether part of the function has run on floats unnoticed.
             with contextlib.suppress(Unsettled):
                 bits = PRECISIONS[self._level]
-                self._run(values, Evaluation(operations), bits, _measured, watched=True)
+                self._run(values, Evaluation(OPERATIONS), bits, _measured, watched=True)
             self._followed = True
         return outcome
 
@@ -152,7 +152,7 @@ class SecondOpinion:
         limits, level = [], self._level
         for path in range(6):
             try:
-                near, nearer = (self._settled(values, OPERATIONS, (path, p)) for p in (200, 400))
+                near, nearer = (self._settled(values, (path, p)) for p in (200, 400))
             except Rejected:
                 continue
             except (Undecided, ArithmeticError, ValueError, Unsettled, Unavailable):
@@ -207,13 +207,13 @@ class SecondOpinion:
                 if not rows:
                     raise Rejected
                 return list(map(measure, rows))
-        except Unsettled:
-            raise
-        except (Rejected, Undecided, ArithmeticError, ValueError):
+        except (Unsettled, Rejected, Undecided, ArithmeticError, ValueError):
             raise
         except Stopped as why:
             raise Unavailable(str(why)) from None
         except (Exception, SystemExit) as error:
+            if Precise.__name__ in str(error):  # That class means nothing to the claim's author.
+                raise Unavailable("part of its code runs only on floats") from None
             raise Unavailable(
                 f"on exact numbers it raises {type(error).__name__}: {error}"
             ) from None
@@ -223,13 +223,11 @@ class SecondOpinion:
             # A long function is slow on floats too, so only a very long one counts for more.
             self.work += max(2 + min(used // 50, 6), used // 5000)
 
-    def _settled(
-        self, values: Values, operations: int, approach: Approach | None = None
-    ) -> list[Exact]:
+    def _settled(self, values: Values, approach: Approach | None = None) -> list[Exact]:
         """Raise the precision until it is enough, from where it was enough before."""
         self._level = min(self._level, 1) if approach is None else 1
         while True:
-            self.last = Evaluation(operations)
+            self.last = Evaluation(OPERATIONS)
             try:
                 return self._run(values, self.last, PRECISIONS[self._level], _measured, approach)
             except Unsettled:
@@ -260,7 +258,7 @@ class SecondOpinion:
                 return
         raise Differs("on exact numbers it behaves differently, by more than rounding explains")
 
-    def _outcome(self, values: Values, entries: list[Exact], operations: int) -> Outcome:
+    def _outcome(self, values: Values, entries: list[Exact]) -> Outcome:
         run, worst = self.last, [entry.reading.worst for entry in entries]
         real = broken = [i for i, entry in enumerate(worst) if entry.violated]
         for i in broken:
@@ -271,10 +269,10 @@ class SecondOpinion:
         )
         cause = f"the rounding of {' and '.join(sources)}"
         if broken and sources:
-            reach = self._reach(values, entries, operations, range(3))
+            reach = self._reach(values, entries, range(3))
             # A chaotic iteration may come back close to where it was, by chance.
             if any(entries[i].gap > 4 * reach[i] > entries[i].gap / 100 for i in broken):
-                reach = self._reach(values, entries, operations, range(24))
+                reach = self._reach(values, entries, range(24))
             floor = OPAQUE_ROUNDING if run.opaque else 0.0
             real = [i for i in broken if entries[i].gap > 4 * reach[i] and worst[i].score > floor]
         if real:
@@ -299,14 +297,12 @@ class SecondOpinion:
         note = f" That is {cause}." if broken else run.damaged
         return Outcome("holds", combined(readings), "rounding", note)
 
-    def _reach(
-        self, values: Values, entries: list[Exact], operations: int, seeds: range
-    ) -> list[arb]:
+    def _reach(self, values: Values, entries: list[Exact], seeds: range) -> list[arb]:
         """How far each gap moves when all that was rounded is shaken by about its error."""
         reach = [arb(0)] * len(entries)
         for shake in [(0, -1.0), *((2 * seed, 1.0) for seed in seeds)]:
             try:
-                run = Evaluation(operations, shake=shake)
+                run = Evaluation(OPERATIONS, shake=shake)
                 shaken = self._run(values, run, PRECISIONS[max(self._level, 1)], _measured)
                 moves = [abs(a.gap - b.gap).upper() for a, b in zip(entries, shaken, strict=True)]
             except (Rejected, Undecided, ArithmeticError, ValueError):

@@ -1,4 +1,4 @@
-"""Letting NumPy code run on numbers that are not floats: balls, intervals and symbols.
+"""Letting NumPy code run on numbers that are not floats: balls and symbols.
 
 Whatever such a number cannot do rigorously stops the run. Nothing falls back to floats silently.
 """

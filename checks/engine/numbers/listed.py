@@ -241,7 +241,7 @@ _HIDDEN = {
     "MATCH_": "`match`",
 }
 _NAMES = _ATTRIBUTES.union(*FUNCTIONS.values(), _UFUNC_METHODS - {"__call__"}) | _words(
-    "of linalg special pi e inf newaxis eye expit logit xlogy"
+    "of linalg special pi e inf newaxis expit logit xlogy"
 )
 
 

@@ -1,4 +1,4 @@
-"""Comparisons that intervals or symbols leave open.
+"""Comparisons that symbols leave open.
 
 A precondition takes one as it is. Anything else first settles it, by a branch, so that Python and
 NumPy only ever compute with their own truth values.
@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from checks.engine.inequality import Maybe, assume
-from checks.engine.numbers.evaluation import Unsettled, current, stop
 
 
 class Open(Maybe):
@@ -22,14 +21,10 @@ class Open(Maybe):
     """What it gives on floats. True + True is 2, and the sum of NumPy's booleans is their `or`."""
 
     def __bool__(self) -> bool:
-        stop(Unsettled("a branch depends on an open comparison"))
+        raise NotImplementedError
 
     def settle(self) -> Any:
         return self.truth(bool(self))
-
-    def assumed(self) -> None:
-        if not current().covering:
-            bool(self)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.settle(), dtype, copy=copy or None)

@@ -115,3 +115,10 @@ def test_symbols_give_what_numpy_computes(name):
 
     result = prove(claim(name, **ranges)(function))
     assert result.verdict == "proved", result.message
+
+
+def test_code_that_takes_only_floats_is_said_to_in_plain_words():
+    result = verify(claim("indexed", SHORT, x=Real(1, 2))(lambda x: Inequality(x[..., None], 0.5)))
+    assert (result.verdict, result.confirmed) == ("refuted", "floats")
+    assert "runs only on floats" in result.message
+    assert "Precise" not in result.message
