@@ -1,6 +1,6 @@
 """A player is a method with a choice of constants, named "bregman++" or "correct++ (small)"."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 THEORY, SMALL, PRACTICAL, PRINTED = "theory", "small", "practical", "printed"
 CENTRED = "centred"  # the small constants, with the repair of erratum G1
@@ -8,41 +8,6 @@ REPAIRED = "theory, centred"  # the theorem's constants, with that repair
 CONTROL = "control"  # stands for whichever learner a sweep must reject
 RIVAL = "maler"  # the nearest one: it is universal too, and also takes one gradient a round
 UNIGRAD = ("correct", "bregman", "correct++", "bregman++")
-
-
-class Separation(NamedTuple):
-    """A family of a guarantee that the report draws, and the players that it sets apart."""
-
-    guarantee: str
-    family: str
-    title: str
-    axis: str
-    players: tuple[str, ...]
-
-
-SEPARATIONS = (
-    Separation(
-        "convex/variation",
-        "loud-turn",
-        "convex, $V_T$ fixed",
-        "$T$",
-        ("metagrad", "maler", "oogd", "bregman++"),
-    ),
-    Separation(
-        "exp-concave/rounds",
-        "rare-feature",
-        "exp-concave, a rare feature",
-        "$T$",
-        ("oogd", "maler", "bregman++"),
-    ),
-    Separation(
-        "strongly-convex/rounds",
-        "isotropic",
-        "strongly convex, $T$ fixed",
-        "$d$",
-        ("metagrad", "maler", "bregman++"),
-    ),
-)
 
 
 def is_users(method: str) -> bool:

@@ -82,13 +82,14 @@ def _scope(part: Json) -> set[object]:
         return {json.dumps(part | {"made_with": None}, sort_keys=True)}
     else:
         about = {("data", row.get("data")) for row in part["rows"]}
-        players = [name for row in part["rows"] for name in row.get("players", ())]
         about |= {
             ("laws", e) for row in part["rows"] if "panel" in row for e in ("quick", row["effort"])
         }
-        players += [row["player"] for row in part["rows"] if "claim" in row]
-        broken = (finding["method"] for finding in part.get("findings", ()))
-        about |= {("learner", name) for name in (*players, *broken) if is_users(name)}
+        # A part that 0.2.0 stored names its learners only among its players and its findings.
+        players = [name for row in part["rows"] for name in row.get("players", ())]
+        players += [finding["method"] for finding in part.get("findings", ())]
+        named = (*part.get("learners", ()), *filter(is_users, players))
+        about |= {("learner", name) for name in named}
     return {*about, ("seed", part["seed"]), "quick", part["effort"]}  # so that full covers quick
 
 

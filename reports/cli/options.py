@@ -18,7 +18,7 @@ class Preset(StrEnum):
     PRINTED = "printed"
 
 
-_SWEEP = "Where cases run"
+_SWEEP = "Parallel work"
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of tables.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same results.")]
@@ -52,7 +52,7 @@ Cluster = Annotated[
     Option(metavar="ADDRESS", help="A Dask scheduler that you trust.", rich_help_panel=_SWEEP),
 ]
 Fresh = Annotated[
-    bool, Option("--fresh", help="Ignore stored cases, and run all again.", rich_help_panel=_SWEEP)
+    bool, Option("--fresh", help="Ignore stored results, and run again.", rich_help_panel=_SWEEP)
 ]
 Resume = Annotated[
     bool,

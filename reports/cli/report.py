@@ -9,7 +9,6 @@ import typer
 from typer import Argument, Option
 
 from reports.cli import folders, options, terminal
-from reports.players import is_users
 from reports.results import FILE, add_part
 from reports.studies import STUDIES
 from reports.wording import broke, counted
@@ -31,8 +30,8 @@ def report(
         list[str] | None,
         Option(
             "--method",
-            metavar="FILE.py:FACTORY",
-            help="Your own learner, which joins audit, scaling and universality. Repeats.",
+            metavar="NAME",
+            help="A method, or file.py:factory, to join audit, scaling and universality. Repeats.",
         ),
     ] = None,
     data: Annotated[
@@ -108,11 +107,6 @@ def _require_usable(methods: list[str], studies: list[str]) -> None:
         from checks.audits.guarantees import GUARANTEES
         from checks.audits.subjects import notes_on, subject_of
 
-        if not is_users(method):
-            raise ValueError(
-                f"Here --method takes your own learner as file.py:factory, not {method!r}. For "
-                "one of our methods, use unigrad audit --out."
-            )
         notes_on(subject_of(method), GUARANTEES)
 
 

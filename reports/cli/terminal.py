@@ -94,7 +94,7 @@ def guarded(*, resumes: bool = False) -> Iterator[None]:
         with _stdout_to_stderr():
             yield
     except KeyboardInterrupt:
-        advice = " Finished cases are stored: the same command, without --fresh, resumes."
+        advice = " Finished work is stored: the same command, without --fresh, resumes."
         advice += " For your own claims or learner, add --resume."
         remark(f"Interrupted.{advice if resumes else ''}")
         raise typer.Exit(INTERRUPTED) from None

@@ -10,13 +10,18 @@ from matplotlib.axes import Axes
 from checks.audits.guarantees import EVERY, GUARANTEES
 from reports.page import charts
 from reports.page.blocks import Answer, Block, Figure, Paragraph, ResultTable, Section, overall
-from reports.players import SEPARATIONS
 from reports.wording import interval, number
 
 Json = dict[str, Any]
 
 WORDS = {"holds": "yes", "refuted": "no", "inconclusive": "undecided"}
 _RIVALS = ("metagrad", "maler")
+# Each panel's class, family, title and axis, and the players that it sets apart.
+_SEPARATIONS = (
+    ("convex", "loud-turn", "convex, $V_T$ fixed", "$T$", (*_RIVALS, "oogd")),
+    ("exp-concave", "rare-feature", "exp-concave, a rare feature", "$T$", ("oogd", "maler")),
+    ("strongly-convex", "isotropic", "strongly convex, $T$ fixed", "$d$", _RIVALS),
+)
 METHOD = (
     Paragraph(
         "Every method meets the families of sequences of the theorems' rate claims, and more. In "
@@ -165,11 +170,10 @@ def table(
 def _draw(players: dict[str, Json], lulls: list[Json]) -> matplotlib.figure.Figure:
     figure, grid = charts.panels(2, 2, 4.8)
     shown: list[str] = []
-    for axes, (guarantee, family, title, axis, names) in zip(grid.flat, SEPARATIONS, strict=False):
-        kind = guarantee.partition("/")[0]
+    for axes, (kind, family, title, axis, names) in zip(grid.flat, _SEPARATIONS, strict=False):
         drawn = {
             name: curve
-            for name in names
+            for name in (*names, "bregman++")
             for curve in players.get(name, {"curves": []})["curves"]
             if (curve["class"], curve["family"]) == (kind, family)
         }

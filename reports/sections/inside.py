@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.image import AxesImage
 
+from adversaries import CLASSES
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Paragraph, ResultTable, Section
-from reports.sections.sweeps import CLASSES
 
 Json = dict[str, Any]
 

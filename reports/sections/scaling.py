@@ -8,11 +8,12 @@ import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 
+from adversaries import CLASSES
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Heading, Paragraph, ResultTable, Section
-from reports.players import RIVAL, is_users, split
+from reports.players import RIVAL, split
 from reports.sections import sweeps
-from reports.sections.sweeps import CLASSES, QUANTITIES
+from reports.sections.sweeps import QUANTITIES
 from reports.wording import interval
 
 Json = dict[str, Any]
@@ -61,12 +62,13 @@ def laws_in(part: Json) -> Laws:
 def section(part: Json) -> Section:
     rows, laws = part["rows"], laws_in(part)
     players = list(dict.fromkeys(player for player, *_ in laws))
-    yours = [player for player in players if is_users(player)]
-    first = [*yours, *(player for player in _OURS[:1] if player in players)]
+    yours = [player for player in players if player in part.get("learners", ())]
+    ours = [player for player in _OURS if player in players and player not in yours]
+    first = [*yours, *(player for player in ours if player == _OURS[0])]
     blocks: list[Block] = []
     if first:
         blocks += [_answers(laws, first), Paragraph(_METHOD)]
-        blocks += _figures(rows, [*yours, *(player for player in _OURS if player in players)])
+        blocks += _figures(rows, [*yours, *ours])
         blocks += [Heading("Other methods"), _table_1(laws, rows), _every_law(laws)]
     blocks += sweeps.blocks(rows)
     headline = " ".join(_sentence(laws, p) for p in first if (p, "variation", "convex") in laws)

@@ -15,7 +15,6 @@ from reports.page.blocks import Block, Figure, Heading, ResultTable
 Json = dict[str, Any]
 Sweeps = dict[tuple[str, str, str], list[OneRun]]  # by dial, axis and class
 
-CLASSES = ("convex", "exp-concave", "strongly-convex")
 # Each in plain text, and as a formula.
 QUANTITIES = {
     "variation": ("V_T", "V_T"),

@@ -31,6 +31,7 @@ def part_of(plan: Plan, rows: list[Json]) -> Json:
     ]
     return {
         "findings": list(findings.values()),
+        "learners": list(plan.learners),
         "seed": plan.seed,
         "seeds": plan.seeds,
         "stand_ins": tuple(plan.data) == STAND_INS,

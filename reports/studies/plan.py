@@ -83,8 +83,8 @@ SIZES = {
 class Plan:
     """`data` maps a data set's name to its file, or to its name if it is bundled.
 
-    `learners` are users' own, as file.py:factory, which join the scaling study and the experiments
-    on data. The laws of the scaling study are claims, and are judged at `verdict_effort`.
+    `learners` are methods or file.py:factory, which join the scaling study and the experiments on
+    data. The laws of the scaling study are claims, and are judged at `verdict_effort`.
     """
 
     sizes: Sizes

@@ -35,11 +35,12 @@ def cases(plan: Plan) -> Iterator[Case]:
         for name in (quantity, f"{quantity}-fixed")
         if name in BATTERY[kind]
     ]
-    for player, (kind, name) in itertools.product((*plan.learners, *sizes.scaled), parts):
+    players = dict.fromkeys((*plan.learners, *sizes.scaled))
+    for player, (kind, name) in itertools.product(players, parts):
         label = _label(player, kind, name)
         # One that no claim is about is a rival, and the paper's Table 1 has those only in V_T.
         rival = not any(contender(player) == s for _, s, *_ in SUBJECTS if not is_users(player))
-        if label or is_users(player) or (rival and name.startswith("variation")):
+        if label or player in plan.learners or (rival and name.startswith("variation")):
             for family in BATTERY[kind][name].families:
                 given = {"player": player, "kind": kind, "name": name, "family": family.name}
                 yield learner_case(f"{__name__}:law", given | settings, player)

@@ -26,8 +26,8 @@ def cases(plan: Plan) -> Iterator[Case]:
         for loss in PAPER_LOSSES:
             yield case(facts, name=name, source=source, loss=loss)
             play = functools.partial(on_rows, plan, source, loss, {"data": name, "loss": loss})
-            yield from play(factories([*_SPECIALISTS[loss], *players]))
-            for method in plan.learners:
+            yield from play(usual := factories([*_SPECIALISTS[loss], *players]))
+            for method in (method for method in plan.learners if method not in usual):
                 for one in play({method: method}):
                     yield learner_case(one.function, dict(one.arguments), method, *files_of(source))
 

@@ -128,3 +128,15 @@ def test_no_exponent_is_shown_that_the_sweep_does_not_support(verdict, growth, s
     )
     (line,) = scaling._every_law(laws).rows
     assert (line["Family"], line["Exponent"], line["Verdict"]) == ("hard", shown, verdict)
+
+
+@pytest.mark.slow
+def test_a_method_joins_by_its_name_and_only_once(unigrad, monkeypatch):
+    few = {"scaled": ("bregman++",), "quantities": ("variance",), "data_rounds": 20}
+    monkeypatch.setitem(SIZES, "quick", replace(SIZES["quick"], **few))
+    words = ["--method", "oogd", "--method", "bregman++", "--effort", "quick", "--out", "page"]
+    unigrad("report", "scaling", "universality", *words, "--jobs", 1)
+    with open("page/scaling-answers.csv", encoding="utf-8") as file:
+        assert [row["Method"] for row in csv.DictReader(file)] == ["oogd", "bregman++"]
+    rows = json.loads(Path("page/results.json").read_bytes())["parts"]["universality"]["rows"]
+    assert {len(row["players"][name]["regret"]) for row in rows for name in words[1:4:2]} == {3}
