@@ -14,6 +14,7 @@ from checks.engine.inputs.matrices import Symmetric
 from checks.engine.inputs.scalars import Choice
 from checks.engine.numbers.evaluation import Evaluation, Stopped, current, running, spend, stop
 from checks.engine.proofs.atoms import within
+from checks.engine.proofs.comparison.agreement import SETTINGS
 from checks.engine.proofs.kernel.rules import Theorem, assume
 from checks.engine.proofs.kernel.statements import Statement
 from checks.engine.proofs.kernel.terms import SCRATCH, Scratch
@@ -281,7 +282,7 @@ class _Walk:
         try:
             for prover in [Prover(AT_SIGHT)] * bool(self.pending) + [Prover()]:
                 found = citing.cited(self.context, citation, path, theorems, prover)
-                if not isinstance(found, citing.Owed):
+                if found is not None:
                     return found
                 self._charged(self._invariants)
         except Stopped as reason:
@@ -329,8 +330,7 @@ _LEMMAS: weakref.WeakKeyDictionary[Claim, dict[str, Derivation | Stopped]] = (
 
 
 def middle_case(claim: Claim) -> Any:
-    settings = {"seed": 0, "effort": "quick", "data": None}
-    return claim.space.decode(np.full(claim.space.width, 0.4), settings)
+    return claim.space.decode(np.full(claim.space.width, 0.4), SETTINGS)
 
 
 def lemma(claim: Claim, effort: str) -> Derivation | Stopped:

@@ -22,7 +22,7 @@ from checks.paper.proofs.prod import ROWS, UNIT, balance, potential
 from unigrad.arrays import Array
 
 
-def _credit(w: Any, V: Any, eps: Any) -> Any:
+def _credit(w: Any, eps: Any) -> Any:
     return w / eps + 2 / eps - eps
 
 
@@ -68,7 +68,7 @@ def one_round(
     because(Inequality(2 * (eps / new - 1), np.log(4 + new_V) - np.log(4 + V)))
     return [
         Inequality(np.exp(new_w), np.exp(w) + eps * np.exp(w + eps * m) * r + growth),
-        Inequality(r, _credit(new_w, new_V, new) - _credit(w, V, eps)),
+        Inequality(r, _credit(new_w, new) - _credit(w, eps)),
     ]
 
 
@@ -84,7 +84,7 @@ def last_credit(w: float, V: float, eps: float, most: float) -> Inequality:
     k, first, top = np.log(most), 1 / np.sqrt(5), np.sqrt(5) + np.sqrt(V)
     because(Inequality(w, k), Inequality(1 / eps, top), Inequality(2 / eps - eps + first, 2 * top))
     because(Inequality(w / eps, k / eps), Inequality(k / eps, k * top))
-    return Inequality(_credit(w, V, eps) - _credit(0, 0, first), k * top + 2 * np.sqrt(V))
+    return Inequality(_credit(w, eps) - _credit(0, first), k * top + 2 * np.sqrt(V))
 
 
 @claim(*result("lem:anytime-optimistic-mlprod/proof"), waits=Reals(N, 0, inf), loss=ROWS, m=ROWS)
@@ -105,6 +105,6 @@ def lemma_9(waits: Array, loss: Array, m: Array) -> Inequality:
     because(Inequality(V, np.arange(T + 1)[:, None]), last_rate(V[-1], T))
     because(telescope(left), Inequality(np.exp(w[-1]).sum(), most))
     because(term_of_sum(np.exp(w[-1])), last_credit(w[-1], V[-1], eps[-1], most))
-    because(telescope(_credit(w, V, eps).T), Equality(V[-1], np.sum((r - m) ** 2, axis=0)))
+    because(telescope(_credit(w, eps).T), Equality(V[-1], np.sum((r - m) ** 2, axis=0)))
     first, second = prod.constants(T)
     return Inequality(r.sum(axis=0), first * np.sqrt(np.sum((r - m) ** 2, axis=0)) + second)

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from checks.engine.proofs.atoms import by_name
 from checks.engine.proofs.kernel.rules import Theorem, cut, discharge, generalise, specialise
@@ -15,12 +14,6 @@ from checks.engine.proofs.translation.paths import Component, Path
 from checks.engine.proofs.translation.steps import Citation
 
 _MOST_MATCHES = 200
-
-
-class Owed(NamedTuple):
-    """A hypothesis that could not be proved."""
-
-    statement: Statement
 
 
 def _inputs(citation: Citation, path: Path) -> dict[Unknown, Formula]:
@@ -96,8 +89,11 @@ def _running_sums(path: Path, values: dict[Unknown, Formula]) -> Iterator[tuple[
 
 def cited(
     context: Context, citation: Citation, path: Path, theorems: list[Theorem], prover: Prover
-) -> list[Theorem] | Owed:
-    """The `theorems` of one `path` through the cited claim, as facts of the caller's."""
+) -> list[Theorem] | None:
+    """The `theorems` of one `path` through the cited claim, as facts of the caller's.
+
+    None if one of their hypotheses could not be proved.
+    """
     values = _inputs(citation, path)
     theirs = (state.unknown for each in path.states for state in each)
     values |= dict(zip(theirs, _states(citation, path, values), strict=False))
@@ -125,7 +121,7 @@ def cited(
         for statement in sorted(theorem.hypotheses, key=hash_of):
             if statement not in proofs:
                 if not (proof := prover.prove(context, statement)):
-                    return Owed(statement)
+                    return None
                 proofs[statement] = proof
             theorem = cut(theorem, proofs[statement])
         inner, own = outer, list(ranges)

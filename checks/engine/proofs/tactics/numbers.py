@@ -19,8 +19,7 @@ CERTIFICATE = "a semidefinite certificate, checked in rationals"
 
 
 def at_once(problem: Denial) -> Theorem | None:
-    found = problem.context.quick(problem.goal)
-    return found and problem.finished(resolve(problem.denial, found, problem.denial.fact))
+    return _refuting(problem, problem.context.quick(problem.goal))
 
 
 def cheaply(problem: Denial) -> Theorem | None:

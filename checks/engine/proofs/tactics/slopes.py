@@ -283,7 +283,7 @@ class Boxes:
         own = leaves(p)
         if (len(own) == 1 or any(None in box[x] for x in own)) and not has([p], *CURVED):
             return self._defined(context, goal)  # Z3 beats intervals in one variable, and far out.
-        for x in (x for x in leaves(p) if is_smooth(p, x)):
+        for x in (x for x in own if is_smooth(p, x)):
             for side, end in zip((1, -1), box[x], strict=True):
                 if end is None:
                     found = self._from_infinity(context, p, x, box, orders) if side < 0 else None
@@ -325,7 +325,7 @@ class Boxes:
             if name and (moved := rewrite.of_formula(slope.formula)):
                 taken.append((formula(1), moved))
             found = combine(slope, (1, found), *taken)
-            return _without(found, name) if name else found
+            return forgetting(found, name.unknown, name.value, *name.signs) if name else found
 
         sign = 0 if low is None or low < 0 else 2 if low > 0 or (x.sign == 2 and side < 0) else 1
         growth = _between(context, p, x, end, side, sign, self._defined, holds)
@@ -363,7 +363,3 @@ class Boxes:
         owed = (self._defined(context, fact.at(values)) for fact in in_box(near))
         found = cut_all(specialise(found, values), owed)
         return found and self._closing(context, Fact(p), found)
-
-
-def _without(theorem: Theorem, name: Name) -> Theorem:
-    return forgetting(theorem, name.unknown, name.value, *name.signs)

@@ -39,7 +39,7 @@ def weights_in(context: Context, atom: Atom, place: Formula) -> list[Formula]:
     """The factors of a sum's term that add up to 1 over its length, at a place."""
     k = unused(atom.free | place.free)
     found = []
-    for _n, factor in enumerate(term_at(atom, k()).atoms):
+    for factor in term_at(atom, k()).atoms:
         if factor.op == "unknown" and look_up(
             context, Fact(total(atom.args[0], k, formula(factor)) - 1, "==")
         ):
@@ -95,7 +95,7 @@ def about_terms(context: Context, goal: Theorem, theorems: list[Theorem]) -> Ite
         places = dict.fromkeys([*context.places, *(p for axis in own for p in read.get(axis, ()))])
         fitting = (p for p in places if p.whole and context.quick(below(p, atom.args[0])))
         for place in itertools.islice(fitting, _MOST_PLACES):
-            if context.quick(Fact(place)) and (found := above_term(context, atom, place)):
+            if found := above_term(context, atom, place):
                 yield found
         if atom.sign == 1 and (found := _positive_mean(context, atom)):
             yield found

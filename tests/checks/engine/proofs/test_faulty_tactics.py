@@ -155,7 +155,7 @@ FAULTS = [
     ("slopes", "if least is None or not Fact(formula(least), relation).evident:", "if least is None:", "face"),
     ("geometry", "if (atom := entry.atom) and atom.op", 'return combine(holds("contains", X, y))\n    if (atom := entry.atom) and atom.op', "set"),
     ("geometry", "return found and by_contradiction(goal, resolve(low, found, low.fact))", "return by_contradiction(goal, low)", "matrix"),
-    ("citing", "if not (proof := prover.prove(context, statement)):\n                    return Owed(statement)", "proof = prover.prove(context, statement) or theorem", "cite"),
+    ("citing", "if not (proof := prover.prove(context, statement)):\n                    return None", "proof = prover.prove(context, statement) or theorem", "cite"),
     ("citing", "for statement in sorted(theorem.hypotheses, key=hash_of):", "for statement in []:", "cite"),
     ("semidefinite", "if any(n % 2 and not atom.sign for atom, n in monomial):", "if False:", "squares"),
     ("slopes", "return context.cases(above, goal, half)", "return half(context.assuming(above), goal)", "half"),
