@@ -184,10 +184,9 @@ def verify_all(
         claim = next(claim for claim, _ in located if claim.name == case.arguments["name"])
         at = "" if lost.inputs is None else f" at {brief(repr(lost.inputs))}"
         message = f"The claim {lost.deed}{at}. {lost.remedy}".strip()
-        name, expected = claim.name, claim.about.expected
-        return Result(
-            name, Verdict.INCONCLUSIVE, expected, 0, closest=lost.inputs, message=message
-        ).to_json()
+        told: dict[str, Any] = {"message": message, "method": claim.about.method}
+        verdict, expected = Verdict.INCONCLUSIVE, claim.about.expected
+        return Result(claim.name, verdict, expected, 0, closest=lost.inputs, **told).to_json()
 
     run_cases(
         cases,

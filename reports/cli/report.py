@@ -189,6 +189,8 @@ def _show(
             | {"findings": told, "unexpected": unexpected, "broken": broken, "recalled": recalled}
         )
         return
+    for headline in filter(None, (section.headline for section in sections)):
+        terminal.say(f"{headline}\n")
     if findings:
         lines = [[finding.claim, finding.outcome] for finding in findings]
         terminal.table(["The paper's claim", "Reproduced"], lines)

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from adversaries import CLASSES
 from reports.page import charts
 from reports.page.blocks import Block, Figure, Heading, Paragraph, ResultTable, Section
-from reports.players import RIVAL, split
+from reports.players import RIVAL, is_users, split
 from reports.sections import sweeps
 from reports.sections.sweeps import QUANTITIES
 from reports.wording import interval
@@ -62,7 +62,7 @@ def laws_in(part: Json) -> Laws:
 def section(part: Json) -> Section:
     rows, laws = part["rows"], laws_in(part)
     players = list(dict.fromkeys(player for player, *_ in laws))
-    yours = [player for player in players if player in part.get("learners", ())]
+    yours = [p for p in players if is_users(p) or p in part.get("learners", ())]
     ours = [player for player in _OURS if player in players and player not in yours]
     first = [*yours, *(player for player in ours if player == _OURS[0])]
     blocks: list[Block] = []

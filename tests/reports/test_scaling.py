@@ -135,7 +135,8 @@ def test_a_method_joins_by_its_name_and_only_once(unigrad, monkeypatch):
     few = {"scaled": ("bregman++",), "quantities": ("variance",), "data_rounds": 20}
     monkeypatch.setitem(SIZES, "quick", replace(SIZES["quick"], **few))
     words = ["--method", "oogd", "--method", "bregman++", "--effort", "quick", "--out", "page"]
-    unigrad("report", "scaling", "universality", *words, "--jobs", 1)
+    shown = unigrad("report", "scaling", "universality", *words, "--jobs", 1).stdout
+    assert "On 9 problems of real data" in shown
     with open("page/scaling-answers.csv", encoding="utf-8") as file:
         assert [row["Method"] for row in csv.DictReader(file)] == ["oogd", "bregman++"]
     rows = json.loads(Path("page/results.json").read_bytes())["parts"]["universality"]["rows"]

@@ -1,4 +1,4 @@
-"""Looking through formulas. Nothing that is proved rests on this."""
+"""Looking through formulas. The kernel does not use this."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any

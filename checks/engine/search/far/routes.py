@@ -11,6 +11,7 @@ from checks.engine.inputs.base import Input
 from checks.engine.inputs.built import Built
 from checks.engine.inputs.functions import Convex
 from checks.engine.inputs.scalars import Integer, Size
+from checks.engine.inputs.sets import ConvexSet
 from checks.engine.opinion import Values
 
 Path = tuple[str, ...]
@@ -90,7 +91,7 @@ def label_of(space: Built, size: Size) -> str:
             labels.append(f"{name}.shape[{i}]" if (i := kind.axes.index(size)) else f"len({name})")
         elif isinstance(kind, Built) and size in kind.size_places:
             labels.append(f"size {list(kind.size_places).index(size) + 1} of {name}")
-        elif isinstance(kind, Convex) and size in kind.axes:
+        elif isinstance(kind, Convex | ConvexSet) and size in kind.axes:
             labels.append(f"the dimension of {name}")
     return labels[0] if labels else ""
 
