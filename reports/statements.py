@@ -11,7 +11,7 @@ MEANINGS = {
     "holds": "the search found no violation, and could have",
     "vacuous": "no violation, but the bound never came below the trivial one",
     "refuted": "a witness violates it by more than rounding and solver error",
-    "inconclusive": "too few cases were decided, or the claim raised an error, hung or crashed",
+    "inconclusive": "the search could not decide, or the claim raised an error, hung or crashed",
 }
 _GROUPS = {
     "eq:…": "Proof steps",

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.test_docs import GUIDE, save_files
+from tests.test_docs import GUIDE, ROOT, save_files
 
 TEXT = GUIDE.read_text("utf-8")
 ONE = ["--guarantee", "convex/rounds"]
@@ -39,3 +39,16 @@ def test_the_guide_goes_from_a_learner_to_a_page_and_a_test(tmp_path):
     assert '<section id="learners">' in page and '<section id="run">' in page
     drawn = (tmp_path / "page/learners-curves.csv").read_text("utf-8")
     assert all(f"\n{name},convex,duel," in drawn for name in ("mine.py:sgd", "bregman++", "maler"))
+
+
+@pytest.mark.slow
+def test_the_readmes_theorem_tests_pass_and_can_fail(tmp_path):
+    def status():
+        command = [sys.executable, "-B", "-m", "pytest", "test_mine.py", "-k", "step/surrogates"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True).returncode
+
+    save_files(ROOT / "README.md", tmp_path)
+    assert status() == pytest.ExitCode.OK
+    mine = tmp_path / "mine.py"
+    mine.write_text(mine.read_text().replace("kappa=", "surrogate=0.0, kappa="))
+    assert status() == pytest.ExitCode.TESTS_FAILED
