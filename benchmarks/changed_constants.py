@@ -76,7 +76,7 @@ def main() -> None:
     probes = []
     for claim in CLAIMS:
         where = getattr(claim.function, "func", claim.function).__module__
-        if ".theorems." not in where:
+        if where.startswith(("checks.paper.lemmas", "checks.paper.steps")):
             probes.append(Probe(claim))
     probes.sort(key=lambda probe: (probe.plays, not probe.name.startswith("one-round")))
     usual, tally = _prescribed(), {0.5: Counter(), 2: Counter()}

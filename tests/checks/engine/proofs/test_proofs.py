@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from checks import About, Inequality, Integer, Real, Reals, assume, claim, verify
+from checks import About, Inequality, Integer, Real, Reals, assume, claim, prove, verify
 from checks.engine.judge import Found, Judge, quietly
 from checks.engine.proofs.attempts import find_proof
 
@@ -148,3 +148,14 @@ def test_a_huge_expansion_is_given_up():
 def test_a_claims_own_proof_counts_unless_the_search_refutes_it(bound, proof, verdict):
     about = About(proof=proof, cases=(20, 20))
     assert verify(claim("own", about, x=UNIT)(lambda x: Inequality(x, bound))).verdict == verdict
+
+
+@pytest.mark.slow
+def test_a_failed_proof_of_a_long_sum_of_fractions_ends():
+    """Over one denominator it has millions of terms, also when a witness is looked for."""
+
+    @claim("cyclic", x=Reals(20, 0, 1, open="low"))
+    def cyclic(x):
+        return Inequality(10, np.sum(x / (np.roll(x, -1) + np.roll(x, -2))))
+
+    assert prove(cyclic).verdict == "inconclusive"
