@@ -77,7 +77,7 @@ def main() -> None:
         tracemalloc.stop()
         print(f"{name}, d = {problem.domain.dim}: at most {peak / 1024:,.0f} KiB")
         for what, taken in zip(plays, times, strict=True):
-            print(f"  {what:24}{taken:9.1f} µs")
+            print(f"  {what:24}{taken:9.1f} µs{taken / times[3]:9.2f} times River")
 
 
 if __name__ == "__main__":
