@@ -162,4 +162,4 @@ def test_report_gives_a_users_learner_its_row_and_its_place_on_data(unigrad, mon
     ratios = Path("page/universality-ratios.csv").read_text("utf-8")
     assert "mine.py:Descent" in ratios and "Exits" not in ratios
     assert "Only the studies" in unigrad.refusal("report", "games", *methods, "--out", "page")
-    assert "audit --out" in unigrad.refusal("report", "--method", "ogd", "--out", "page")
+    assert "Did you mean ogd" in unigrad.refusal("report", "--method", "ogdd", "--out", "page")
