@@ -30,10 +30,5 @@ def learner_for(player: str, problem: Problem) -> Learner:
 
 
 def factories(players: Iterable[str]) -> dict[str, Callable[..., Learner]]:
-    return {player: functools.partial(_made, player) for player in players}
-
-
-def _made(player: str, **constants: Any) -> Learner:
-    chosen = contender(player)
-    curvature = constants.pop("curvature") or None
-    return make(chosen.method, curvature=curvature, **constants, **chosen.options)
+    chosen = {player: contender(player) for player in players}
+    return {name: functools.partial(make, p.method, **p.options) for name, p in chosen.items()}

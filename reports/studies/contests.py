@@ -81,6 +81,7 @@ def contest(size: float, seed: int, study: Json, packed: str) -> Json:
     instance = _instance(family(size, seed), domain, lipschitz)
     losses, regrets, curves, findings = instance.losses, {}, {}, []
     best, ends = best_fixed(losses, instance.domain), np.array(study.get("checkpoints", []), int)
+    least = losses.values(best.point)
     # A learner's coins must not be those of the sequence, which also has this seed.
     coins = zlib.crc32(f"{size} {seed}".encode()) // 2
     for label, learner in learners.items():
@@ -96,7 +97,7 @@ def contest(size: float, seed: int, study: Json, packed: str) -> Json:
             continue
         paid = losses.values(played)
         regrets[label] = float(paid.sum() - best.value)
-        curves[label] = np.cumsum(paid - losses.values(best.point))[ends - 1]
+        curves[label] = np.cumsum(paid - least)[ends - 1]
     row = study | {"size": size, "seed": seed, "regrets": regrets, "findings": findings}
     return row | ({"curves": curves, "best": best.value, "gap": best.gap} if ends.size else {})
 

@@ -39,7 +39,7 @@ def cases(plan: Plan) -> Iterator[Case]:
     for player, (kind, name) in itertools.product(players, parts):
         label = _label(player, kind, name)
         # One that no claim is about is a rival, and the paper's Table 1 has those only in V_T.
-        rival = not any(contender(player) == s for _, s, *_ in SUBJECTS if not is_users(player))
+        rival = contender(player) not in (subject for _, subject, *_ in SUBJECTS)
         if label or player in plan.learners or (rival and name.startswith("variation")):
             for family in BATTERY[kind][name].families:
                 given = {"player": player, "kind": kind, "name": name, "family": family.name}
@@ -61,7 +61,7 @@ def cases(plan: Plan) -> Iterator[Case]:
 
 def _label(player: str, kind: str, name: str) -> str | None:
     """That of the statement whose rate claim this is, if there is one."""
-    for label, subject, names, kinds in [] if is_users(player) else SUBJECTS:
+    for label, subject, names, kinds in SUBJECTS:
         if subject == contender(player) and name in names and kind in kinds:
             return label
     return None

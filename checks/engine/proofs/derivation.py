@@ -12,12 +12,11 @@ import numpy as np
 from checks.engine.claims import Claim
 from checks.engine.inputs.matrices import Symmetric
 from checks.engine.inputs.scalars import Choice
-from checks.engine.numbers.evaluation import Evaluation, Stopped, current, running, spend, stop
+from checks.engine.numbers.evaluation import Evaluation, Stopped, current, spend, stop
 from checks.engine.proofs.atoms import within
 from checks.engine.proofs.comparison.agreement import SETTINGS
 from checks.engine.proofs.kernel.rules import Theorem, assume
 from checks.engine.proofs.kernel.statements import Statement
-from checks.engine.proofs.kernel.terms import SCRATCH, Scratch
 from checks.engine.proofs.tactics import citing, invariants
 from checks.engine.proofs.tactics.context import Context, Shared
 from checks.engine.proofs.tactics.strategy import AT_SIGHT, Prover, Stuck
@@ -27,6 +26,7 @@ from checks.engine.proofs.translation.paths import GIVEN, Component, Event, Path
 from checks.engine.proofs.translation.steps import Citation
 from checks.engine.proofs.translation.symbols import Symbol
 from checks.engine.proofs.translation.tracing import paths
+from checks.engine.proofs.work import counted
 
 OPERATIONS = {"quick": 300_000, "full": 4_000_000}
 _KEPT = "the recurrence keeps this"
@@ -78,12 +78,8 @@ def on_symbols(claim: Claim, operations: int) -> Iterator[Evaluation]:
     run = Evaluation(
         operations, covering=True, kind=Symbol, home=claim.package, intercept=intercept
     )
-    token = SCRATCH.set(Scratch(spend, {}))
-    try:
-        with running(run, 128):
-            yield run
-    finally:
-        SCRATCH.reset(token)
+    with counted(run):
+        yield run
 
 
 def derive(claim: Claim, near: Any, effort: str) -> Derivation:

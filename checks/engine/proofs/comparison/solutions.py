@@ -6,17 +6,18 @@ from typing import Any
 
 from checks.engine.inputs.built import Built
 from checks.engine.inputs.scalars import Integer
-from checks.engine.numbers.evaluation import Evaluation, Stopped, running, spend
+from checks.engine.numbers.evaluation import Evaluation, Stopped
 from checks.engine.proofs.atoms import formulas_of, within
 from checks.engine.proofs.kernel.definitions import definition
 from checks.engine.proofs.kernel.rules import assume, combine
 from checks.engine.proofs.kernel.statements import Fact, Statement
-from checks.engine.proofs.kernel.terms import SCRATCH, Atom, Scratch, formula
+from checks.engine.proofs.kernel.terms import Atom, formula
 from checks.engine.proofs.tactics.arithmetic import polynomially
 from checks.engine.proofs.tactics.canonical import Expanding
 from checks.engine.proofs.tactics.context import Context, Shared, tightened
 from checks.engine.proofs.tactics.logarithms import about_logarithms, between_logarithms
 from checks.engine.proofs.translation.cases import Key, edited, key_of, named_parts
+from checks.engine.proofs.work import counted
 
 _OPERATIONS = 30_000
 
@@ -47,9 +48,8 @@ def cases_that_meet(
 
 
 def _solution(facts: list[Statement]) -> dict[Atom, float] | None:
-    token = SCRATCH.set(Scratch(spend, {}))  # Clearing many denominators would never end.
     try:
-        with running(Evaluation(_OPERATIONS), 128):
+        with counted(Evaluation(_OPERATIONS)):
             theorems = [tightened(assume(fact)) for fact in facts[::-1]]
             formulas, context = formulas_of(theorems), Context(Shared({}), theorems)
             theorems += [
@@ -61,8 +61,6 @@ def _solution(facts: list[Statement]) -> dict[Atom, float] | None:
             contradiction, values, _ = polynomially(context, theorems, Expanding(context))
     except Stopped:
         return {}
-    finally:
-        SCRATCH.reset(token)
     if contradiction:
         return None
     return {atom: float(value) for atom, value in values.items() if abs(value) < 10**300}
