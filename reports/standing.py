@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from adversaries import CLASSES
 from checks.paper.standing import TRUE_FORMS
 from checks.paper.statements import GRADES, erratum_of, repair_of
 from reports.statements import Group, tally
@@ -13,10 +14,10 @@ def standing(group: Group) -> dict[str, str]:
     """For one of `TRUE_FORMS`, the answer to each of a reader's questions."""
     assert group.printed is not None
     known, claims = TRUE_FORMS[group.label], [group.printed, *group.parts]
-    proofs = [claim for claim in claims if claim["kind"] == "proof"]
+    proved = {claim["name"] for claim in claims if claim["verdict"] == "proved"}
     searched = [claim for claim in claims if claim["verdict"] not in ("refuted", "proved")]
     evidence = known.unproved
-    if proofs and all(claim["verdict"] == "proved" for claim in proofs):
+    if all(f"{group.label}/proof/{kind}" in proved for kind in CLASSES):
         evidence = "Proved by machine, in all three classes"
     if not all(claim["as_expected"] for claim in claims):
         answer = "Unknown: a verdict is not as expected"

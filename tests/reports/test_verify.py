@@ -10,6 +10,9 @@ from checks.engine.result import Result, Verdict
 from checks.engine.witness import save_witness
 from checks.paper import CLAIMS, STATEMENTS
 from reports import wording
+from reports.standing import standing
+from reports.statements import grouped
+from reports.studies.verdicts import about
 
 CLAIMS_FILE = """
 from checks import Inequality, Real, claim
@@ -191,6 +194,18 @@ def test_a_theorem_is_answered_in_a_few_lines_that_follow_the_verdicts(unigrad, 
     assert "Not as printed" in answer("Theorem 3") and "Proved by" not in answer("Theorem 3")
     as_expected(monkeypatch, **{"thm:unigrad-bregman-1grad/proof/convex": "holds"})
     assert "Unknown" in answer("Theorem 4", 1) and "Proved by" not in answer("Theorem 4", 1)
+
+
+def test_a_proof_in_one_class_is_not_taken_for_all_three():
+    """The verdicts of several commands are joined in one folder, so any of them may be missing."""
+
+    def evidence(*names):
+        chosen = [c for c in CLAIMS if c.name == "thm:anytime"] + select(CLAIMS, names)
+        rows = [about(c) | {"verdict": c.about.expected, "as_expected": True} for c in chosen]
+        return standing(*grouped(rows))["Evidence"]
+
+    assert "all three classes" not in evidence("Theorem 8/proof/convex")
+    assert "all three classes" in evidence("Theorem 8/proof")
 
 
 def test_a_refuted_lemma_prints_its_repair(unigrad):
