@@ -56,7 +56,7 @@ class Control(NamedTuple):
             return {"method": control.method, "growth": asdict(growth)}
         if self.part == "rounds" and self.kind != CONVEX:
             control = Player("oogd")  # On one domain, the usual controls may have the law.
-        if self.part == "variation-fixed":
+        if self.part in ("variation-fixed", "sea-fixed"):
             control = Player("maler")  # The nearest: if it passes there, a pass says nothing.
         there = Factory(control, "theory", subject.place)
         growth = separating(self.kind, self.part, seed, effort, there).growth

@@ -259,9 +259,10 @@ def test_the_families_on_a_line_are_played_on_ones_own_domain(
 
 
 @pytest.mark.slow
-def test_a_guarantee_does_not_hold_on_a_domain_where_maler_is_not_rejected():
+@pytest.mark.parametrize("quantity", ["variation", "sea"])
+def test_a_guarantee_does_not_hold_on_a_domain_where_maler_is_not_rejected(quantity):
     box = unigrad.Box([0, 0], [1, 2])
-    (found,) = audit("bregman++", ["strongly-convex/variation"], domain=box).values()
+    (found,) = audit("bregman++", [f"strongly-convex/{quantity}"], domain=box).values()
     assert found.verdict == "inconclusive" and "maler was not rejected" in found.message
 
 
