@@ -1,4 +1,4 @@
-"""False matrix inequalities that hold with equality at d = 1, at A = B, or if the matrices commute.
+"""Whether `verify` refutes false matrix inequalities that are equalities in trivial cases.
 
 Those cases draw a search to a tightness of 1, away from the violations.
 

@@ -1,7 +1,7 @@
 """How close `worst_case` comes to the true worst case, and what it costs.
 
 Run as `python -m benchmarks.search [exact] [pepit] [evolution] [methods] [long]`; the default is
-all five tables. The learners here are black boxes to the search: plain objects on the unit ball.
+all five tables. The learners are black boxes to the search: plain objects on the unit ball.
 """
 
 import math

@@ -1,6 +1,8 @@
 """The verdicts on theorems that are false only far out, and on their true twins.
 
-python -m benchmarks.wrong_rates [NAME ...] [--seeds N]
+    python -m benchmarks.wrong_rates [NAME ...] [--seeds N]
+
+A NAME is that of a pair, or `development` or `held_out`.
 """
 
 import itertools

@@ -17,15 +17,14 @@ from checks import (
     Equality,
     InBall,
     Inequality,
-    Input,
     Integer,
     Real,
     Reals,
     Size,
     Weights,
     assume,
-    claim,
 )
+from tests.corpus.sharp_inequalities import sharp
 
 LEMMAS: dict[str, Callable[[float], Claim]] = {}
 ANY, POSITIVE, NONNEGATIVE = Real(-inf, inf), Real(0, inf, open=True), Real(0, inf)
@@ -34,15 +33,7 @@ d, T = Size(1), Size(1)
 VECTOR = Reals(d)
 
 
-def lemma(**inputs: Input):
-    def add(function):
-        name = function.__name__.replace("_", "-")
-        LEMMAS[name] = lambda k: claim(name, **inputs)(partial(function, k))
-
-    return add
-
-
-# Logarithms and exponentials
+lemma = partial(sharp, LEMMAS)
 
 
 @lemma(x=Real(-1, inf, open=True))

@@ -1,5 +1,6 @@
 import pytest
 
+import adversaries  # noqa: F401  Loaded under a fake best_fixed, it would keep the fake.
 from reports.cli import run
 from unigrad import SolverError, read_data
 from unigrad.experiments import on_data

@@ -10,9 +10,9 @@ from checks import Verdict, load_claims, verify
 from checks.engine.judge import quietly
 from checks.engine.proofs.attempts import proof_verdict
 from checks.engine.search.ledger import Ledger
-from tests.corpus.false_claims.claims import Case, cases
+from tests.corpus.false_claims.claims import cases
 
-__all__ = ["Case", "ask", "cases"]
+__all__ = ["ask", "cases"]
 
 
 def ask(source: str, near: list[dict], file: Path, whole: bool = False) -> tuple[Verdict, str]:

@@ -1,9 +1,6 @@
 """Theorems that are false only far out, each beside a true twin, as a new user would type them.
 
-    python -m benchmarks.wrong_rates [--seeds 1] [NAME ...]
-
 Each takes `true`, and is false when that is. Only the search is measured: no proof is tried.
-A NAME is that of a pair, or `development` or `held_out`.
 """
 
 from functools import partial
